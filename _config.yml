@@ -1,0 +1,26 @@
+title: Wavecast
+author: The Wavecast developers
+copyright: "2026"
+
+execute:
+  execute_notebooks: "off"  # wavecast_lib.runner.book runs the chapters through papermill
+
+parse:
+  myst_enable_extensions: [dollarmath, deflist]
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - wavecast_lib.runner.book
+  config:
+    include_patterns: [book/*.md, notebooks/*.py]
+    # By the time that a chapter is parsed, our extension has made it a notebook.
+    nb_custom_formats:
+      .py: [nbformat.reads, {as_version: 4}]
+    bibtex_default_style: plain
+    html_static_path: [book/_static]
+    html_css_files: [wavecast.css]
+    myst_heading_anchors: 3

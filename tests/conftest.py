@@ -1,0 +1,78 @@
+import os
+from pathlib import Path
+
+os.environ["WAVECAST_OFFLINE"] = "1"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "agg"
+
+import numpy as np  # noqa: E402
+import pandas as pd  # noqa: E402
+import pytest  # noqa: E402
+
+from wavecast_lib import records  # noqa: E402
+from wavecast_lib.runner.cli import main  # noqa: E402
+
+ROOT = Path(__file__).parents[1]
+DATA_FOLDERS = [*map(Path, filter(None, os.environ.pop("WAVECAST_DATA", "").split(os.pathsep)))]
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("WAVECAST_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture
+def unbundled(monkeypatch):
+    """The path of a file that may not be committed, with its folder put on WAVECAST_DATA."""
+
+    def path_of(name):
+        folders = DATA_FOLDERS + [
+            ROOT.parent / "shared" / part for part in ("records", "rivers", "formats")
+        ]
+        for folder in folders:
+            if (folder / name).exists():
+                monkeypatch.setenv("WAVECAST_DATA", str(folder.resolve()))
+                return folder / name
+        pytest.skip(f"{name} is not bundled; name its folder in WAVECAST_DATA")
+
+    return path_of
+
+
+@pytest.fixture
+def oracle():
+    return lambda name: pd.read_csv(ROOT / "tests" / "fixtures" / f"{name}.csv")
+
+
+@pytest.fixture(scope="session")
+def delaware():
+    return records.load("USGS-01463500").series
+
+
+@pytest.fixture(scope="session")
+def logs(delaware):
+    return np.log(delaware.to_numpy())
+
+
+@pytest.fixture
+def tidy(tmp_path):
+    """Write a series or a table as a tidy CSV file."""
+
+    def write(data, name="river", column="flow_m3s"):
+        path = tmp_path / f"{name}.csv"
+        pd.DataFrame(data).rename(columns={"value": column, 0: column}).to_csv(
+            path, index_label="date"
+        )
+        return path
+
+    return write
+
+
+@pytest.fixture
+def command(capsys):
+    """Run `wavecast`, and return its exit status, output and error output."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run

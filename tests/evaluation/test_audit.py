@@ -1,0 +1,118 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from wavecast_lib import WavecastError
+from wavecast_lib.evaluation import audit, audit_window, backtest, baseline_forecasts
+from wavecast_lib.records import Needs, choose_window, load
+from wavecast_lib.transforms import haar_atrous, modwt_mra
+
+TEST = slice("1963", None)
+
+
+@pytest.fixture
+def flow(delaware):
+    return delaware[:"1963"]
+
+
+def clean(flow):
+    return pd.Series(haar_atrous(flow, 3)[-1], flow.index)[TEST]
+
+
+def decomposed_whole(flow):
+    return pd.Series(modwt_mra(flow, 3)[-1], flow.index)[TEST]
+
+
+def scaled_on_everything(flow):
+    return (flow.mean() + 0.9 * (flow - flow.mean()))[TEST]
+
+
+def chosen_on_the_test_period(flow):
+    candidates = [flow[TEST], flow.rolling(30).mean()[TEST]]
+    return min(candidates, key=lambda forecast: ((flow.shift(-1) - forecast) ** 2).mean())
+
+
+def test_a_clean_forecaster_passes(flow):
+    report = audit(clean, flow)
+    assert report.passed and report.table.compared.sum() > 300
+    report.confirm()
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+@pytest.mark.parametrize(
+    "pipeline", [decomposed_whole, scaled_on_everything, chosen_on_the_test_period]
+)
+def test_leaks_are_caught_in_any_unit(flow, pipeline, unit):
+    report = audit(pipeline, flow * unit)
+    assert not report.passed
+    with pytest.raises(WavecastError, match="labelled causal sees the future"):
+        report.confirm()
+
+
+def test_a_choice_that_noise_would_not_flip_is_caught():
+    noise = pd.Series(np.random.default_rng(0).random(1461), pd.date_range("1960", "1963-12-31"))
+    assert not audit(chosen_on_the_test_period, noise).passed
+
+
+def test_it_says_where_and_by_how_much(flow):
+    seen = []
+
+    def tomorrow(flow):
+        seen.append(flow["1963-05-02"])
+        return flow.shift(-1)[TEST]
+
+    report = audit(tomorrow, flow, cuts=["1963-05-01"])
+    (row,) = report.table.itertuples()
+    assert (row.origin, row.moved) == (pd.Timestamp("1963-05-01"), 2)
+    assert row.change == pytest.approx(np.abs(np.subtract(seen, seen[0])).max())
+    assert "from 1963-05-01 moved by" in str(report)
+
+
+def test_interpolation_across_a_gap_is_caught(flow):
+    gappy = flow.mask(flow.index.isin(pd.date_range("1963-10-01", periods=5)))
+    assert not audit(lambda flow: flow.interpolate()[TEST], gappy).passed
+    assert audit(lambda flow: flow.ffill()[TEST], gappy).passed
+
+
+def test_a_leak_in_an_interval_or_a_vanished_forecast_is_caught(flow):
+    def bounded(flow):
+        return (
+            clean(flow)
+            .rename_axis("origin")
+            .reset_index(name="forecast")
+            .assign(upper_95=flow.max())
+        )
+
+    assert not audit(bounded, flow).passed
+    assert not audit(lambda x: clean(x)[x.shift(-1)[TEST] < flow.max()], flow).passed
+
+
+def test_a_months_origin_knows_the_whole_month_and_no_more(tidy, delaware):
+    flow = delaware[:"1969"].drop(pd.date_range("1968-03-10", "1968-04-20"))
+    window = choose_window(load(tidy(flow)), Needs("test", "month", 8, 2, 4))
+    assert audit_window(lambda window: baseline_forecasts(window, 2), window).passed
+
+    def one_day_too_many(window):
+        def peek(past, horizon):
+            return window.raw.value.ffill().asof(past.index[-1] + pd.offsets.MonthBegin())
+
+        return backtest(peek, window.series, window.origins(), 1, "peek", protocol="hindsight")
+
+    report = audit_window(one_day_too_many, window)
+    assert not report.passed
+    report.confirm()  # it is labelled truthfully
+
+
+@pytest.mark.parametrize(
+    ("pipeline", "cuts", "message"),
+    [
+        (clean, ["1961-01-01"], "nothing to compare"),
+        (clean, ["1970-01-01"], "nothing to compare"),
+        (lambda flow: flow[TEST] * np.nan, None, "nothing to compare"),
+        (lambda flow: flow.to_numpy(), None, "must return"),
+        (lambda flow: flow[TEST] + np.random.default_rng().random(), None, "random seed"),
+    ],
+)
+def test_it_never_passes_by_default(flow, pipeline, cuts, message):
+    with pytest.raises(WavecastError, match=message):
+        audit(pipeline, flow, cuts)

@@ -1,0 +1,30 @@
+import pytest
+
+from wavecast_lib import WavecastError
+from wavecast_lib.records import catalogue, load
+
+
+@pytest.mark.parametrize("site", catalogue().query("source == 'bundled'").index)
+def test_bundled_records_load(site):
+    record = load(site)
+    assert record.step == ("month" if site == "NOAA-2801" else "day")
+    assert record.summary()["missing"] == (262 if "thames" in site else 0)
+
+
+def test_the_users_folder_comes_first(tidy, delaware, monkeypatch):
+    monkeypatch.setenv("WAVECAST_DATA", str(tidy(delaware[:10], "USGS-01440000").parent))
+    assert len(load("USGS-01440000").series) == 10
+
+
+@pytest.mark.parametrize(
+    ("site", "message"),
+    [
+        (1463500, "with its prefix"),
+        ("EHYD-207357", "get it from the Austrian"),
+        ("EA-thames-kingstn", "did you mean EA-thames-kingston"),
+        ("absent.csv", "no site or file"),
+    ],
+)
+def test_no_site_stands_in_for_another(site, message):
+    with pytest.raises(WavecastError, match=message):
+        load(site)

@@ -1,0 +1,86 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from wavecast_lib import WavecastError
+from wavecast_lib.records import Needs, choose_window, load, season
+from wavecast_lib.records.steps import calendar, days_in
+
+DAILY = Needs("wavelet_arfima", "day", 25, 2, 7)
+MONTHLY = Needs("test", "month", 8, 2, 4)
+
+
+def dates(window):
+    return [window.summary()[name] for name in ("start", "test_start", "end")]
+
+
+def test_the_calendar_of_ten_day_periods():
+    periods = calendar(pd.Timestamp("1968-02-05"), pd.Timestamp("1968-03-31"), "ten_day")
+    assert list(periods.day) == [1, 11, 21] * 2
+    assert list(days_in(periods, "ten_day")) == [10, 10, 9, 10, 10, 11]
+    assert list(season(periods, "ten_day")) == [3, 4, 5, 6, 7, 8]
+
+
+def test_a_leap_day_does_not_shift_the_seasons():
+    days = pd.to_datetime(["2020-02-28", "2020-02-29", "2020-03-01", "2021-03-01", "2020-12-31"])
+    assert list(season(days, "day")) == [58, 58, 59, 59, 364]
+
+
+def test_the_default_is_the_latest_years_in_the_papers_proportions():
+    record = load("USGS-01463500")
+    assert dates(choose_window(record, DAILY)) == ["1998-01-01", "2023-01-01", "2024-12-31"]
+    assert dates(choose_window(record, MONTHLY, start="1975-01-01"))[1] == "2015-01-01"
+
+
+def test_a_papers_gauge_gets_the_papers_years_if_it_has_them(tidy, delaware):
+    window = choose_window(load(tidy(delaware, "EHYD-207357")), DAILY)
+    assert dates(window) == ["1982-01-01", "2007-01-01", "2008-12-31"]
+    assert (
+        dates(choose_window(load(tidy(delaware["2000":], "EHYD-207357")), DAILY))[2] == "2024-12-31"
+    )
+
+
+@pytest.mark.parametrize(("length", "end"), [(62, "2024-12-31"), (63, "2020-02-29")])
+def test_a_short_gap_is_filled_and_a_long_one_splits(tidy, delaware, length, end):
+    gap = pd.date_range("2020-03-01", periods=length)
+    window = choose_window(load(tidy(delaware.drop(gap))), DAILY)
+    assert dates(window)[2] == end
+    if length == 62:
+        assert window.filled == 62 and window.observed[gap].isna().all()
+        assert (window.series[gap] == delaware["2020-02-29"]).all()
+    else:
+        assert "split the record into 2" in str(window)
+
+
+@pytest.mark.parametrize(("missing", "observed"), [(9, True), (10, False)])
+def test_a_month_needs_70_per_cent_of_its_days(tidy, delaware, missing, observed):
+    flow = delaware.drop(pd.date_range("2020-04-05", periods=missing))
+    window = choose_window(load(tidy(flow)), MONTHLY)
+    assert window.filled == (not observed)
+    expected = flow["2020-04"].mean() if observed else np.nan
+    assert window.observed["2020-04-01"] == pytest.approx(expected, nan_ok=True)
+    assert np.isfinite(window.series).all()
+
+
+def test_totals_are_volumes_and_rainfall_is_summed(tidy, delaware):
+    volumes = choose_window(load(tidy(delaware)), Needs("test", "month", 8, 2, 4, totals=True))
+    assert volumes.unit == "10^5 m3"
+    assert volumes.series["2024-02-01"] == pytest.approx(delaware["2024-02"].sum() * 0.864)
+    rain = choose_window(load(tidy(delaware, column="precip_mm")), MONTHLY)
+    assert rain.series["2024-02-01"] == pytest.approx(delaware["2024-02"].sum())
+    assert choose_window(load("NOAA-2801"), MONTHLY).series.iloc[-1] == pytest.approx(148.3)
+
+
+@pytest.mark.parametrize(
+    ("site", "given", "message"),
+    [
+        ("NOAA-2801", {}, "needs daily values, but NOAA-2801 is monthly"),
+        ("USGS-01463500", {"start": "2020-01-01"}, "needs 8 years .* is 5.0 years"),
+        ("USGS-01463500", {"test_start": "2030-01-01"}, "before test_start"),
+        ("USGS-01463500", {"start": "2000-01-01", "end": "1999-01-01"}, "in the order"),
+        ("USGS-01463500", {"end": "01/02/2003"}, "end must be a date"),
+    ],
+)
+def test_what_cannot_be_done_is_said(site, given, message):
+    with pytest.raises(WavecastError, match=message):
+        choose_window(load(site), DAILY, **given)

@@ -1,0 +1,46 @@
+import pytest
+
+from wavecast_lib import WavecastError
+from wavecast_lib.runner import book, fingerprint
+from wavecast_lib.runner.chapters import read_chapter
+
+
+def test_a_change_of_prose_reruns_nothing(toy, monkeypatch):
+    first = book.execute_chapters("bundled")
+    toy.write_text(toy.read_text().replace("An equation", "A square"))
+    monkeypatch.setattr(book, "execute", None)
+    assert book.execute_chapters("bundled") == first
+    cells = book.with_outputs("toy", first["toy"]).cells
+    assert "A square" in cells[0].source and cells[-1].outputs[0].data["text/plain"] == "1.0"
+
+
+def test_code_parameters_library_data_and_record_all_count(
+    toy, tmp_path, monkeypatch, tidy, delaware
+):
+    monkeypatch.setattr(fingerprint, "PACKAGE", tmp_path / "library")
+    monkeypatch.setattr(fingerprint, "DATA", tmp_path / "data")
+    monkeypatch.setenv("WAVECAST_DATA", str(tmp_path))
+    keys = [fingerprint.fingerprint(read_chapter("toy"), {"seed": seed}) for seed in (0, 1)]
+    for path in (
+        toy,
+        tmp_path / "library/a.py",
+        tmp_path / "data/b.csv",
+        tmp_path / "USGS-12304500.csv",
+    ):
+        path.parent.mkdir(exist_ok=True)
+        with path.open("a") as file:
+            file.write("x = 1\n")
+        keys.append(fingerprint.fingerprint(read_chapter("toy"), {"seed": 1}))
+    assert len(set(keys)) == 6
+
+
+def test_a_warning_fails_the_build_and_is_not_cached(toy, tmp_path):
+    toy.write_text(toy.read_text() + "import warnings; warnings.warn('careful')\n")
+    with pytest.raises(WavecastError, match="toy: A cell gave a warning.*careful"):
+        book.execute_chapters("bundled")
+    assert not list((tmp_path / "cache").rglob("*.ipynb"))
+
+
+def test_the_papers_gauges_are_never_replaced_by_others(command):
+    status, _, error = command("build", "--sites", "paper")
+    assert status == 1 and "WAVECAST_DATA" in error

@@ -1,0 +1,62 @@
+"""The chapters themselves, through papermill, on short windows."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from wavecast_lib.evaluation.backtest import KEY
+from wavecast_lib.records import load
+from wavecast_lib.runner.chapters import chapter_names, defaults, read_chapter
+
+# chapter: site, the last day that stays unchanged, and parameters that make it quick
+QUICK = {
+    "wavelet_arfima": (
+        "USGS-01654000",
+        "2003-01-20",
+        "start=1996-01-01 test_start=2003-01-01 end=2003-02-15 max_order=1 horizon=3",
+    ),
+}
+
+
+@pytest.mark.parametrize("chapter", QUICK)
+def test_changing_the_future_changes_no_causal_forecast(chapter, command, tidy, tmp_path):
+    site, cut, parameters = QUICK[chapter]
+    table = load(site).table
+    changed = table.copy()
+    later = changed.index > cut
+    changed[later] *= np.random.default_rng(0).uniform(0, 3, changed[later].shape)
+    sites = ["--site", tidy(table, "before"), "--site", tidy(changed, "after")]
+    options = [word for pair in parameters.split() for word in ("-p", pair)]
+    status, _, error = command("run", chapter, *sites, *options, "--out", tmp_path)
+    assert status == 0, error
+
+    before, after = (
+        pd.read_csv(tmp_path / chapter / name / "forecasts.csv") for name in ("before", "after")
+    )
+    assert list(before.columns[:9]) == [*KEY, "forecast", "observed"]
+    assert before[KEY].equals(after[KEY]) and before.forecast.notna().all()
+    numbers = before.columns.drop([*KEY, "observed"])
+    moved = ~np.isclose(before[numbers], after[numbers], rtol=1e-8, equal_nan=True).all(axis=1)
+    early, causal = before.origin <= cut, before.protocol == "causal"
+    assert set(before.model[early & causal]) == set(before.model[causal])
+    assert not moved[early & causal].any()
+    assert moved[~early & causal].any()
+    assert causal.all() or moved[early & ~causal].any()
+
+    page = (tmp_path / chapter / "before" / "report.html").read_text(encoding="utf-8")
+    prose = re.sub(r"<(style|pre)\b.*?</\1>|<[^>]+>", "", page, flags=re.DOTALL)
+    assert not re.findall(r"```|\$|\\[a-z]{2,}|:label:|\]\(|Warning", prose)
+    assert not re.findall(r'(?:src|href)="(?!data:|#)|alt=""|<script', page)
+
+
+@pytest.mark.parametrize("chapter", chapter_names())
+def test_every_chapter_starts_with_the_common_parameters(chapter):
+    assert list(defaults(read_chapter(chapter)))[:5] == [
+        "site",
+        "start",
+        "end",
+        "test_start",
+        "seed",
+    ]

@@ -1,0 +1,16 @@
+"""The check that every transform and model makes of its input."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavecast_lib.errors import WavecastError
+
+
+def as_series(values: ArrayLike) -> np.ndarray:
+    """A copy of `values` as floats: filters would truncate integers, and spread a NaN."""
+    x = np.array(values, dtype=float)
+    if x.ndim != 1 or x.size == 0:
+        raise WavecastError(f"Expected one series of values, not an array of shape {x.shape}.")
+    if not np.isfinite(x).all():
+        raise WavecastError("The series has missing or infinite values; fill its gaps first.")
+    return x

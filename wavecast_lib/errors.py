@@ -1,0 +1,30 @@
+"""The one error that users are meant to see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class WavecastError(ValueError):
+    """Bad input. The message names the cause and the way out."""
+
+    def _render_traceback_(self) -> list[str]:
+        # Jupyter shows this in place of a traceback.
+        return [str(self)]
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> WavecastError:
+    """The error for a misspelt name, with the nearest valid one."""
+    valid = list(valid)
+    near = get_close_matches(str(name), valid, n=1, cutoff=0.5)
+    hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(valid)}."
+    return WavecastError(f"There is no {kind} {name!r}; {hint}")
+
+
+def check_whole(name: str, value: object, low: int, high: int) -> None:
+    """Refuse a setting that is not a whole number from `low` to `high`."""
+    if (
+        isinstance(value, bool)
+        or not hasattr(value, "__index__")
+        or not (low <= value.__index__() <= high)
+    ):
+        raise WavecastError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")

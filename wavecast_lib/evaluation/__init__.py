@@ -1,0 +1,31 @@
+"""Rolling origins, scores, significance and the look-ahead audit. Nothing here knows a paper."""
+
+from wavecast_lib.evaluation.audit import Audit, audit, audit_window
+from wavecast_lib.evaluation.backtest import Forecaster, backtest, forecast_table, join
+from wavecast_lib.evaluation.baselines import BASELINES, baseline_forecasts, climatology
+from wavecast_lib.evaluation.metrics import kge, mae, nse, rmse, skill
+from wavecast_lib.evaluation.scores import coverage, pick, score, score_table
+from wavecast_lib.evaluation.significance import diebold_mariano
+
+__all__ = [
+    "BASELINES",
+    "Audit",
+    "Forecaster",
+    "audit",
+    "audit_window",
+    "backtest",
+    "baseline_forecasts",
+    "climatology",
+    "coverage",
+    "diebold_mariano",
+    "forecast_table",
+    "join",
+    "kge",
+    "mae",
+    "nse",
+    "pick",
+    "rmse",
+    "score",
+    "score_table",
+    "skill",
+]

@@ -1,0 +1,89 @@
+"""The one backtester, and the one table of forecasts."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from wavecast_lib.errors import WavecastError, check_whole, unknown
+from wavecast_lib.records.steps import shift, step_of
+
+Forecaster = Callable[[pd.Series, int], ArrayLike]  # (past, horizon) -> the next values
+
+MODEL = ["model", "variant", "protocol", "step"]
+KEY = [*MODEL, "origin", "target", "lead"]
+INTERVALS = ["lower_80", "upper_80", "lower_95", "upper_95"]
+PROTOCOLS = ["causal", "hindsight"]
+
+
+def forecast_table(
+    values: ArrayLike,
+    observed: pd.Series,
+    origins: ArrayLike,
+    model: str,
+    variant: str = "",
+    protocol: str = "causal",
+    leads: Sequence[int] | None = None,
+) -> pd.DataFrame:
+    """Forecasts with a row for each origin and a column for each lead, as the book's table.
+
+    `origins` are positions in `observed`. The leads are 1, 2, ... unless given.
+    """
+    if protocol not in PROTOCOLS:
+        raise unknown("protocol", protocol, PROTOCOLS)
+    step, origins = step_of(observed.index), np.asarray(origins)
+    matrix = np.asarray(values, dtype=float).reshape(len(origins), -1)
+    if not np.isfinite(matrix).all():
+        raise WavecastError(f"{model} gave a missing or infinite forecast; give it a fallback.")
+    lead = np.tile(np.arange(1, matrix.shape[1] + 1) if leads is None else leads, len(origins))
+    origin = observed.index[np.repeat(origins, matrix.shape[1])]
+    target = shift(origin, lead, step)
+    columns = [model, variant, protocol, step, origin, target, lead]
+    table = pd.DataFrame(dict(zip(KEY, columns, strict=True)))
+    return table.assign(forecast=matrix.ravel(), observed=observed.reindex(target).to_numpy())
+
+
+def backtest(
+    forecaster: Forecaster,
+    series: pd.Series,
+    origins: ArrayLike,
+    horizon: int,
+    model: str,
+    variant: str = "",
+    protocol: str = "causal",
+    *,
+    length: int | None = None,
+    observed: pd.Series | None = None,
+) -> pd.DataFrame:
+    """Call `forecaster(past, horizon)` at each origin, showing it nothing after that origin.
+
+    `origins` are positions in `series`: consecutive for steps, `horizon` apart for blocks.
+    The past expands, or slides if it is given a `length`. If `series` has filled gaps, give the
+    series with its gaps as `observed`, so that they are not scored.
+    """
+    check_whole("horizon", horizon, 1, 10_000)
+    origins = np.asarray(origins)
+    if (
+        not len(origins)
+        or origins.dtype.kind not in "iu"
+        or not (0 <= origins.min() <= origins.max() < len(series))
+    ):
+        raise WavecastError(f"origins must be positions from 0 to {len(series) - 1} in the series.")
+    rows = []
+    for origin in origins:
+        first = 0 if length is None else max(0, origin + 1 - length)
+        rows.append(np.ravel(forecaster(series.iloc[first : origin + 1].copy(), horizon)))
+        if len(rows[-1]) != horizon:
+            raise WavecastError(f"{model} must return {horizon} values, not {len(rows[-1])}.")
+    observed = series if observed is None else observed
+    return forecast_table(rows, observed, origins, model, variant, protocol)
+
+
+def join(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Several tables of forecasts as one."""
+    table = pd.concat(tables, ignore_index=True)
+    if (twice := table.duplicated(KEY)).any():
+        name = table.model[twice].iloc[0]
+        raise WavecastError(f"{name} has two forecasts of one target; give each run a variant.")
+    return table

@@ -1,0 +1,45 @@
+"""The three naive forecasts that stand beside every score."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from wavecast_lib.evaluation.backtest import forecast_table, join
+from wavecast_lib.models import autocorrelation, seasonal_means
+from wavecast_lib.records import Window, season
+from wavecast_lib.records.steps import PER_YEAR, shift
+
+BASELINES = ["persistence", "climatology", "damped_anomaly"]
+SMOOTHING = {"day": 31, "ten_day": 3, "month": 1}  # about a month at every step
+
+
+def climatology(window: Window, beyond: int = 0) -> np.ndarray:
+    """The training years' seasonal mean, at each step of the window and `beyond` more."""
+    step = window.step
+    dates = shift(window.series.index[:1], np.arange(len(window.series) + beyond), step)
+    seasons = season(dates, step)
+    means = seasonal_means(window.train, seasons[: window.n_train], PER_YEAR[step], SMOOTHING[step])
+    return np.maximum(means, 0)[seasons]  # smoothing can round a dry season below zero
+
+
+def baseline_forecasts(
+    window: Window, horizon: int, origins: ArrayLike | None = None, variant: str = ""
+) -> pd.DataFrame:
+    """Persistence, climatology, and climatology plus the present anomaly.
+
+    The anomaly is damped at each lead by its autocorrelation at that lag in the training years.
+    """
+    origins = window.origins() if origins is None else np.asarray(origins)
+    values, normal = window.series.to_numpy(), climatology(window, horizon)
+    anomaly = values - normal[: len(values)]
+    damping = autocorrelation(anomaly[: window.n_train], horizon)
+    ahead = normal[origins[:, None] + np.arange(1, horizon + 1)]
+    forecasts = [
+        np.repeat(values[origins], horizon),
+        ahead,
+        np.maximum(ahead + np.outer(anomaly[origins], damping), 0),
+    ]
+    return join(
+        forecast_table(forecast, window.observed, origins, name, variant)
+        for name, forecast in zip(BASELINES, forecasts, strict=True)
+    )

@@ -1,0 +1,59 @@
+"""Scores, each `f(observed, forecast)`. Gaps are left out, and an undefined score is NaN."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavecast_lib.errors import WavecastError
+
+
+def paired(observed: ArrayLike, *forecasts: ArrayLike) -> list[np.ndarray]:
+    """The arrays, without the steps that were not observed."""
+    arrays = [np.asarray(values, dtype=float) for values in (observed, *forecasts)]
+    seen = ~np.isnan(arrays[0])
+    if len({array.shape for array in arrays}) > 1 or not seen.any():
+        raise WavecastError("A score needs some observations, and one forecast for each of them.")
+    return [array[seen] for array in arrays]
+
+
+def ratio(top: float, bottom: float) -> float:
+    return float(top / bottom) if bottom else np.nan
+
+
+def _deviation(x: np.ndarray) -> float:
+    return float(x.std()) if np.ptp(x) else 0.0  # rounding leaves a constant a tiny one
+
+
+def rmse(observed: ArrayLike, forecast: ArrayLike) -> float:
+    """Root mean square error."""
+    o, f = paired(observed, forecast)
+    return float(np.sqrt(np.mean((o - f) ** 2)))
+
+
+def mae(observed: ArrayLike, forecast: ArrayLike) -> float:
+    """Mean absolute error."""
+    o, f = paired(observed, forecast)
+    return float(np.mean(np.abs(o - f)))
+
+
+def nse(observed: ArrayLike, forecast: ArrayLike) -> float:
+    """1 - mean square error / variance of the observations (Nash and Sutcliffe 1970)."""
+    o, f = paired(observed, forecast)
+    return 1 - ratio(rmse(o, f), _deviation(o)) ** 2
+
+
+def correlation(observed: ArrayLike, forecast: ArrayLike) -> float:
+    """Pearson's r."""
+    o, f = paired(observed, forecast)
+    return ratio(np.mean((o - o.mean()) * (f - f.mean())), _deviation(o) * _deviation(f))
+
+
+def kge(observed: ArrayLike, forecast: ArrayLike) -> float:
+    """1 - distance of (r, ratio of deviations, ratio of means) from 1 (Gupta et al. 2009)."""
+    o, f = paired(observed, forecast)
+    parts = [correlation(o, f), ratio(_deviation(f), _deviation(o)), ratio(f.mean(), o.mean())]
+    return float(1 - np.linalg.norm(np.subtract(parts, 1)))
+
+
+def skill(observed: ArrayLike, forecast: ArrayLike, reference: ArrayLike) -> float:
+    """1 - RMSE / RMSE of the reference: 0.1 means errors 10% smaller."""
+    return 1 - ratio(rmse(observed, forecast), rmse(observed, reference))

@@ -1,0 +1,113 @@
+"""From the table of forecasts to the table of scores."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wavecast_lib.errors import WavecastError
+from wavecast_lib.evaluation.backtest import MODEL
+from wavecast_lib.evaluation.baselines import BASELINES
+from wavecast_lib.evaluation.metrics import kge, mae, nse, rmse, skill
+from wavecast_lib.evaluation.significance import diebold_mariano
+
+Metric = Callable[[np.ndarray, np.ndarray], float]
+METRICS: dict[str, Metric] = {"nse": nse, "rmse": rmse, "mae": mae, "kge": kge}
+COLUMNS = [*MODEL, "period", "lead", "metric", "reference", "value"]
+
+
+def _overlap(targets: pd.MultiIndex) -> int:
+    """How many forecasts are open at once: the lead, or with blocks the length of a block."""
+    origins, dates = (targets.get_level_values(name) for name in ("origin", "target"))
+    return int((origins.searchsorted(dates) - np.arange(len(targets))).max())
+
+
+def _compare(
+    rows: pd.DataFrame, references: Sequence[str], metrics: Mapping[str, Metric]
+) -> Iterator[tuple[tuple[str, ...], str, str, float]]:
+    """Scores of all the models in `rows`, on the targets that they share."""
+    wide = rows.pivot(index=["origin", "target"], columns=MODEL, values="forecast").dropna()
+    if wide.empty:
+        raise WavecastError("These models share no observed target; score them separately.")
+    observed = rows.groupby(["origin", "target"])["observed"].first()[wide.index].to_numpy()
+    forecasts = dict(zip(wide.columns, wide.to_numpy().T, strict=True))
+    # A reference is the causal model of that name, in its headline setting if there are several.
+    rivals = {key[0]: key for key in sorted(forecasts, reverse=True) if key[2] == "causal"}
+    overlap = _overlap(wide.index)
+    for key, forecast in forecasts.items():
+        for metric, function in metrics.items():
+            yield key, metric, "", function(observed, forecast)
+        for name in references:
+            if rivals.get(name, key) != key:
+                rival = forecasts[rivals[name]]
+                statistic, p = diebold_mariano(observed - forecast, observed - rival, overlap)
+                yield key, "skill", name, skill(observed, forecast, rival)
+                yield key, "dm_statistic", name, statistic
+                yield key, "dm_p", name, p
+
+
+def score(
+    forecasts: pd.DataFrame,
+    references: Sequence[str] = (),
+    metrics: Mapping[str, Metric] | None = None,
+    *,
+    pooled: bool = False,
+    period: str = "test",
+) -> pd.DataFrame:
+    """Score each model at each lead, or with `pooled` over all leads, on the same targets.
+
+    Each gets NSE, RMSE, MAE, KGE and any further `metrics`; and its skill and Diebold-Mariano
+    test against the baselines and `references` that are in the table.
+    """
+    seen = forecasts.dropna(subset="observed")
+    leads = np.full(len(seen), "all") if pooled else seen.lead
+    rows = [
+        (*key, period, lead, metric, reference, value)
+        for (_, lead), group in seen.groupby(["step", leads])
+        for key, metric, reference, value in _compare(
+            group, [*BASELINES, *references], {**METRICS, **(metrics or {})}
+        )
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def coverage(forecasts: pd.DataFrame, subset: str = "") -> pd.DataFrame:
+    """How often the intervals held (`coverage_80`, `coverage_95`) and their mean width.
+
+    `subset` goes on the end of each metric's name, to tell a part of the forecasts from all.
+    """
+    rows = []
+    for (*key, lead), group in forecasts.dropna().groupby([*MODEL, "lead"]):
+        for level in (80, 95):
+            lower, upper = group[f"lower_{level}"], group[f"upper_{level}"]
+            values = {"coverage": group.observed.between(lower, upper), "width": upper - lower}
+            for name, value in values.items():
+                rows.append((*key, "test", lead, f"{name}_{level}{subset}", "", value.mean()))
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def pick(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    """The rows whose columns have the wanted values. A list stands for any of its values."""
+    for column, value in wanted.items():
+        table = table[table[column].isin(value if isinstance(value, list) else [value])]
+    return table
+
+
+def score_table(
+    scores: pd.DataFrame,
+    rows: str | list[str] = "model",
+    columns: str | list[str] = "lead",
+    **wanted: Any,
+) -> pd.DataFrame:
+    """The picked scores laid out for reading, in the order of any lists that picked them."""
+    table = pick(scores, **wanted).pivot(index=rows, columns=columns, values="value")
+    for axis, names in enumerate((rows, columns)):
+
+        def rank(labels: pd.Index) -> pd.Index:
+            order = wanted.get(labels.name)
+            return labels.map(order.index) if isinstance(order, list) else labels
+
+        if names:
+            table = table.sort_index(axis=axis, key=rank)
+    return table

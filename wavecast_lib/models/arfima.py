@@ -1,0 +1,115 @@
+"""ARFIMA(p, d, q), fitted by conditional least squares.
+
+    (1 - phi_1 B - ...) (1 - B)^d (x - mean) = (1 + theta_1 B + ...) e
+
+The signs are those of statsmodels. R's fracdiff gives theta the opposite sign.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, signal
+
+from wavecast_lib.arrays import as_series
+from wavecast_lib.errors import WavecastError
+
+MAX_D = 0.499  # stationary and invertible for |d| < 1/2
+MAX_PARTIAL = 0.999
+
+
+def _fractional_weights(d: float, n: int) -> np.ndarray:
+    k = np.arange(1, n)
+    return np.cumprod(np.r_[1.0, (k - 1 - d) / k])
+
+
+def fractional_difference(values: ArrayLike, d: float) -> np.ndarray:
+    """(1 - B)^d applied to a series, with zeros before its start."""
+    x = as_series(values)
+    return signal.fftconvolve(x, _fractional_weights(d, len(x)))[: len(x)]
+
+
+@dataclass(frozen=True)
+class Arfima:
+    """A fitted model. `d_error` is the standard error of d, robust to a changing variance."""
+
+    d: float
+    ar: np.ndarray
+    ma: np.ndarray
+    mean: float = 0.0
+    aic: float = np.nan
+    d_error: float = np.nan
+
+    @property
+    def order(self) -> tuple[int, int]:
+        return len(self.ar), len(self.ma)
+
+    @property
+    def hurst(self) -> float:
+        return self.d + 0.5
+
+    def residuals(self, values: ArrayLike) -> np.ndarray:
+        """The errors of the forecasts one step ahead."""
+        differenced = fractional_difference(as_series(values) - self.mean, self.d)
+        return signal.lfilter(np.r_[1, -self.ar], np.r_[1, self.ma], differenced)
+
+    def impulse_response(self, n: int) -> np.ndarray:
+        """The weights psi_0, ..., psi_(n-1) with which a shock enters later values."""
+        weights = _fractional_weights(-self.d, n)
+        return signal.lfilter(np.r_[1, self.ma], np.r_[1, -self.ar], weights)
+
+    def forecast(self, past: ArrayLike, horizon: int) -> np.ndarray:
+        """The next `horizon` values: what is left, at each lead, of all the shocks so far."""
+        shocks = self.residuals(past)
+        weights = self.impulse_response(len(shocks) + horizon)
+        return self.mean + np.convolve(weights[1:], shocks, mode="valid")
+
+
+def _from_partials(partials: np.ndarray) -> np.ndarray:
+    """Durbin-Levinson: partial autocorrelations inside (-1, 1) give a stationary polynomial."""
+    coefficients = np.empty(0)
+    for partial in partials:
+        coefficients = np.r_[coefficients - partial * coefficients[::-1], partial]
+    return coefficients
+
+
+def fit_arfima(values: ArrayLike, p: int, q: int, d: float | None = None) -> Arfima:
+    """Fit a stationary, invertible model. Give `d` to hold it fixed: 0 is plain ARMA."""
+    x = as_series(values)
+    if len(x) < 10 * (p + q + 2) or np.ptp(x) == 0:
+        raise WavecastError(
+            f"ARFIMA({p},d,{q}) needs at least {10 * (p + q + 2)} values that are not all equal."
+        )
+    mean, scale = x.mean(), x.std()
+
+    def unpack(free: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        ar, ma = _from_partials(free[1 : 1 + p]), -_from_partials(free[1 + p :])
+        return float(free[0]) if d is None else d, ar, ma
+
+    @lru_cache(maxsize=2)  # the slow part, and most of the search's steps leave d alone
+    def differenced(d: float) -> np.ndarray:
+        return fractional_difference((x - mean) / scale, d)
+
+    def errors(free: np.ndarray) -> np.ndarray:
+        d, ar, ma = unpack(free)
+        return signal.lfilter(np.r_[1, -ar], np.r_[1, ma], differenced(d))
+
+    # Memory can be explained by d or by an AR root near 1, so there can be two minima.
+    starts = [np.r_[d0, [ar0, *[0.0] * p][:p], np.zeros(q)] for d0, ar0 in [(0, 0.9), (0.4, 0.3)]]
+    limit = np.r_[MAX_D, np.full(p + q, MAX_PARTIAL)]
+    fits = [optimize.least_squares(errors, start, bounds=(-limit, limit)) for start in starts]
+    best = min(fits, key=lambda fit: fit.cost)
+
+    variance = np.mean(best.fun**2) * scale**2
+    parameters = p + q + 2 + (d is None)  # the mean and the variance count too
+    aic = len(x) * (np.log(2 * np.pi * variance) + 1) + 2 * parameters
+    influence = np.linalg.pinv(best.jac)[0] * best.fun  # White's sandwich, for d alone
+    return Arfima(*unpack(best.x), mean, aic, float(np.linalg.norm(influence)))
+
+
+def arfima_candidates(values: ArrayLike, max_order: int, d: float | None = None) -> list[Arfima]:
+    """Every model with p and q up to `max_order`, the one of least AIC first."""
+    orders = product(range(max_order + 1), repeat=2)
+    return sorted((fit_arfima(values, p, q, d) for p, q in orders), key=lambda model: model.aic)

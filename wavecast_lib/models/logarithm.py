@@ -1,0 +1,36 @@
+"""A logarithm that survives dry days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavecast_lib.arrays import as_series
+from wavecast_lib.errors import WavecastError
+
+
+@dataclass(frozen=True)
+class Logarithm:
+    """log(max(flow + offset, floor)), and the way back."""
+
+    offset: float
+    floor: float
+
+    def forward(self, flow: ArrayLike) -> np.ndarray:
+        return np.log(np.maximum(np.asarray(flow) + self.offset, self.floor))
+
+    def back(self, logs: ArrayLike) -> np.ndarray:
+        return np.maximum(np.exp(logs) - self.offset, 0)
+
+
+def fit_logarithm(training: ArrayLike) -> Logarithm:
+    """The plain logarithm, unless the training years have a dry day: then add 1% of their mean.
+
+    A river may first run dry in the test years, which must not change earlier forecasts. The
+    floor, half the lowest training value, meets that case. Both scale with the unit.
+    """
+    x = as_series(training)
+    if x.min() < 0 or x.max() == 0:
+        raise WavecastError("A logarithm needs flows that are never negative and not all zero.")
+    offset = 0.0 if x.min() > 0 else 0.01 * x.mean()
+    return Logarithm(offset, (x.min() + offset) / 2)

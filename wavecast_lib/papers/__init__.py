@@ -1,0 +1,1 @@
+"""One module for each paper, with only what is particular to it."""

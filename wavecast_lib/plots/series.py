@@ -1,0 +1,72 @@
+"""Pictures of series."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+from scipy import signal
+
+from wavecast_lib.models import autocorrelation
+from wavecast_lib.plots.style import BLUE, GREY, ORANGE, axis_label, legend, panels, style
+from wavecast_lib.records import Window
+
+
+def lines(
+    series: Mapping[Any, pd.Series] | pd.DataFrame,
+    ax: Axes | None = None,
+    marker: str = "",
+    **labels: Any,
+) -> None:
+    """One line for each series. `labels` are those of `Axes.set`: title, xlabel, ylabel, ..."""
+    ax = ax or panels()
+    for name, values in series.items():
+        ax.plot(values.index, values.to_numpy(), label=str(name), marker=marker, **style(name))
+    ax.set(**labels)
+    if len(ax.lines) > 1:
+        legend(ax)
+
+
+def record(window: Window, ax: Axes | None = None) -> None:
+    """The window's observations, with the test period shaded."""
+    ax = ax or panels(height=2.6)
+    ax.plot(window.observed, color="black", linewidth=0.5)
+    ax.axvspan(window.test_start, window.end, color=ORANGE, alpha=0.25, label="test period")
+    ax.set(ylabel=axis_label(window))
+    ax.legend(loc="upper left")
+
+
+def components(rows: ArrayLike, names: Sequence[str], index: pd.Index, unit: str) -> None:
+    """A decomposition's components, one above another."""
+    axes = panels(len(names), height=0.6 + 0.75 * len(names), sharex=True, squeeze=False)[:, 0]
+    for ax, row, name in zip(axes, np.asarray(rows), names, strict=True):
+        ax.plot(index, row, color=BLUE, linewidth=0.8)
+        ax.set_ylabel(name)
+        ax.tick_params(axis="y", labelsize="small")
+    axes[0].figure.supylabel(unit, fontsize="medium")
+    axes[0].figure.align_ylabels()
+
+
+def autocorrelations(
+    series: Mapping[str, ArrayLike], lags: int, steps: str, axes: Any = None
+) -> None:
+    """A panel for each series. White noise stays between the dashed lines 95% of the time."""
+    axes = np.ravel(panels(1, len(series), 2.4, sharey=True)) if axes is None else axes
+    for ax, (name, values) in zip(axes, series.items(), strict=True):
+        color = style(name).get("color", "black")
+        ax.vlines(range(1, lags + 1), 0, autocorrelation(values, lags), color=color)
+        for bound in np.array([-1.96, 1.96]) / np.sqrt(np.size(values)):
+            ax.axhline(bound, color=GREY, linestyle="--", linewidth=0.8)
+        ax.set(title=name, xlabel=f"Lag ({steps})")
+    axes[0].set_ylabel("Autocorrelation")
+
+
+def periodogram(values: ArrayLike, ax: Axes | None = None, **labels: Any) -> None:
+    """Power against period for a daily series, with one year marked."""
+    ax = ax or panels()
+    frequency, power = signal.periodogram(np.asarray(values))
+    ax.loglog(1 / frequency[1:], power[1:], color="black", linewidth=0.5)
+    ax.axvline(365.25, color=ORANGE, linewidth=4, alpha=0.5, zorder=0)
+    ax.set(**{"xlabel": "Period (days)", "ylabel": "Power"} | labels)

@@ -1,0 +1,70 @@
+"""One look for every figure, and one colour for each model."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+from cycler import cycler
+from matplotlib.axes import Axes
+
+from wavecast_lib.records import Window
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
+)  # fmt: skip
+GREY = "#666666"
+
+STYLES: dict[str, dict[str, Any]] = {
+    "observed": {"color": "black"},
+    "persistence": {"color": GREY, "linestyle": ":"},
+    "climatology": {"color": GREY, "linestyle": "-."},
+    "damped_anomaly": {"color": GREY, "linestyle": "--"},
+    # A chapter's first wavelet model is blue, and its twin without decomposition orange.
+    "wavelet_arfima": {"color": BLUE},
+    "ma_arfima": {"color": ORANGE},
+    "haar_ar": {"color": GREEN},
+}
+
+RC = {
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY]),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": "medium",
+    "date.converter": "concise",
+    "figure.dpi": 110,
+    "font.size": 10,
+    "grid.alpha": 0.25,
+    "legend.fontsize": "small",
+    "legend.framealpha": 0.85,
+    "legend.edgecolor": "none",
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+}
+
+
+def style(label: object) -> dict[str, Any]:
+    """The look of a line whose label starts with a model's name. Hindsight is dashed."""
+    look = STYLES.get(str(label).split(" ")[0].rstrip(","), {})
+    return look | {"linestyle": "--"} if look and "hindsight" in str(label) else look
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> Any:
+    """The axes of a new figure as wide as the page."""
+    plt.rcParams.update(RC)  # type: ignore[arg-type]
+    return plt.subplots(rows, columns, figsize=(7.5, height), layout="constrained", **options)[1]
+
+
+def legend(ax: Axes) -> None:
+    """Beside a lone panel, where it hides nothing; inside one of several."""
+    alone = len(ax.figure.axes) == 1
+    ax.legend(**({"loc": "upper left", "bbox_to_anchor": (1, 1)} if alone else {}))
+
+
+def axis_label(window: Window) -> str:
+    """Such as "Flow (m³/s)"."""
+    quantity = window.record.quantity
+    name = "Volume" if window.totals and quantity == "flow" else quantity.capitalize()
+    return f"{name} ({window.unit.replace('m3', 'm³').replace('^5', '⁵')})"

@@ -1,0 +1,53 @@
+"""Computed sentences and tables. Whatever they hold is shown as text, never as markup."""
+
+from html import escape
+
+import numpy as np
+import pandas as pd
+from IPython.display import display
+
+from wavecast_lib.evaluation import Audit
+
+
+def _show(html: str, plain: str) -> None:
+    # Jupyter would read dollar signs in a site's name as the start of an equation.
+    html = html.replace("$", "<span>$</span>")
+    display({"text/html": html, "text/plain": plain}, raw=True)
+
+
+def say(*sentences: object) -> None:
+    """Show a paragraph."""
+    text = " ".join(str(sentence) for sentence in sentences if sentence)
+    _show(f'<p class="computed">{escape(text)}</p>', text)
+
+
+def _formatted(value: object, digits: int) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, pd.Timestamp):
+        return f"{value:%Y-%m-%d}"
+    if isinstance(value, float | np.floating):
+        return f"{round(float(value), digits) + 0:,.{digits}f}"  # adding 0 turns -0.0 into 0.0
+    return str(value)
+
+
+def table(frame: pd.DataFrame, caption: str, digits: int = 2) -> None:
+    """Show a table under its caption. Rows or columns of whole numbers get no decimals."""
+    cells = frame.astype(object)
+    whole = cells.map(lambda value: not isinstance(value, float) or not value % 1 > 0).to_numpy()
+    lines = whole.all(axis=1)[:, None] if whole.all(axis=1).any() else whole.all(axis=0)
+    places = np.where(np.broadcast_to(lines, whole.shape), 0, digits)
+    text = np.vectorize(_formatted, otypes=[object])(cells.to_numpy(), places)
+    shown = pd.DataFrame(text, frame.index, frame.columns)
+    named = any(frame.columns.names)  # pandas would give the index's names a row of their own
+    html = shown.rename_axis([None] * frame.index.nlevels).to_html(border=0, index_names=named)
+    html = html.replace(">", f"><caption>{escape(caption)}</caption>", 1)
+    _show(f'<div class="scroll">{html}</div>', f"{caption}\n{shown.to_string()}")
+
+
+def audit_table(report: Audit) -> None:
+    """Show an audit's result for each model, all its variants together."""
+    rows = report.table.sort_values("change").groupby(["model", "protocol"])
+    summary = rows[["compared", "moved"]].sum().join(rows[["change", "origin"]].last())
+    summary = summary.rename(columns={"change": "largest change", "origin": "at origin"})
+    table(summary, "The audit: forecasts compared, and how many moved when later data changed.")

@@ -1,0 +1,39 @@
+"""The book's one rule for gaps."""
+
+import numpy as np
+import pandas as pd
+
+from wavecast_lib.records.steps import days_in, last_day, shift
+
+LONGEST_GAP = 62  # days; a longer gap splits the record
+LEAST_COVER = 0.7  # share of its days that a period needs to count as observed
+
+
+def stretches(series: pd.Series, step: str) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+    """The first and last day of each stretch without a long gap, earliest first."""
+    starts = series.dropna().index
+    if starts.empty:
+        return []
+    ends = last_day(starts, step)
+    breaks = np.flatnonzero((starts[1:] - ends[:-1]).days - 1 > LONGEST_GAP)
+    return list(zip(starts[np.r_[0, breaks + 1]], ends[np.r_[breaks, -1]], strict=True))
+
+
+def period_means(rates: pd.Series, own_step: str, step: str) -> tuple[pd.Series, pd.Series]:
+    """Means over periods of `step`: with gaps filled, and with gaps left as NaN.
+
+    A gap takes the last value before it. Interpolation would read the value after it.
+    """
+    if step == own_step:
+        return rates.ffill(), rates
+    periods = shift(rates.index, 0, step)
+    days = pd.Series(days_in(rates.index, own_step), rates.index)
+
+    def mean_and_cover(values: pd.Series) -> tuple[pd.Series, pd.Series]:
+        covered = (days * values.notna()).groupby(periods).sum()
+        mean = (days * values).groupby(periods).sum() / covered
+        return mean, covered / days_in(covered.index, step)
+
+    mean, cover = mean_and_cover(rates)
+    observed = mean.where(cover >= LEAST_COVER)
+    return observed.fillna(mean_and_cover(rates.ffill())[0]), observed

@@ -1,0 +1,61 @@
+"""A record as it was read."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from wavecast_lib.records.steps import ADJECTIVE, PLURAL
+
+WEATHER = ["precip_mm", "tmin_c", "tmax_c", "rain_mm", "snowfall_cm", "snow_depth_cm"]
+
+
+@dataclass(frozen=True, repr=False)
+class Record:
+    """A regular table whose column `value` is the series to forecast. A gap is NaN."""
+
+    site: str
+    name: str
+    table: pd.DataFrame
+    column: str  # what the file calls the series
+    unit: str
+    step: str
+    source: str
+    checksum: str
+    notes: tuple[str, ...] = ()  # what was converted or dropped
+
+    @property
+    def series(self) -> pd.Series:
+        return self.table["value"]
+
+    @property
+    def quantity(self) -> str:
+        return "rainfall" if self.unit == "mm" else "flow"
+
+    def summary(self) -> dict[str, Any]:
+        """What `wavecast inspect` prints."""
+        return {
+            "site": self.site,
+            "name": self.name,
+            "source": self.source,
+            "column": self.column,
+            "unit": self.unit,
+            "step": self.step,
+            "start": f"{self.series.index[0]:%Y-%m-%d}",
+            "end": f"{self.series.index[-1]:%Y-%m-%d}",
+            "missing": int(self.series.isna().sum()),
+            "mean": float(self.series.mean()),
+            "max": float(self.series.max()),
+            "weather": [name for name in WEATHER if name in self.table],
+            "notes": list(self.notes),
+            "checksum": self.checksum,
+        }
+
+    def __repr__(self) -> str:
+        facts = self.summary()
+        sentence = (
+            f"{self.name}: {ADJECTIVE[self.step]} {self.quantity} in {self.unit} (column"
+            f" '{self.column}' of {self.source}), {facts['start']} to {facts['end']}, with"
+            f" {facts['missing']:,} {PLURAL[self.step]} missing."
+        )
+        return " ".join([sentence, *self.notes])

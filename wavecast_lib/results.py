@@ -1,0 +1,59 @@
+"""Results read back: a run's folder, the stored results, and the papers' printed tables."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wavecast_lib.chapter import FORMAT_VERSION
+from wavecast_lib.errors import WavecastError
+from wavecast_lib.paths import DATA
+
+
+def _lead(label: str) -> int | str:
+    return int(label) if label.isdigit() else label
+
+
+@dataclass(frozen=True)
+class Results:
+    """The contents of scores.csv and run.json."""
+
+    scores: pd.DataFrame
+    run: dict[str, Any]
+
+    def finding(self, name: str) -> pd.DataFrame:
+        """One of the run's tables of fitted parameters or summary statistics."""
+        table = self.run["findings"][name]
+        return pd.DataFrame(table["rows"]).set_index(table["index"]).rename(columns=_lead)
+
+
+def read_results(folder: str | Path) -> Results:
+    """Open a folder that `wavecast run` or `wavecast replicate` wrote."""
+    folder = Path(folder)
+    if not (folder / "run.json").is_file():
+        raise WavecastError(
+            f"{folder} holds no results; `wavecast run` or `replicate` writes them."
+        )
+    run = json.loads((folder / "run.json").read_text(encoding="utf-8"))
+    if run["format_version"] > FORMAT_VERSION:
+        raise WavecastError(f"{folder} was written by a newer Wavecast; upgrade to open it.")
+    scores = pd.read_csv(
+        folder / "scores.csv", dtype={"variant": str, "reference": str, "lead": str},
+        keep_default_na=False, na_values={"value": [""]},
+    )  # fmt: skip
+    scores["lead"] = scores.lead.map(_lead)
+    return Results(scores, run)
+
+
+def stored(chapter: str, site: str) -> Results:
+    """What the chapter gave on a gauge whose record is not bundled."""
+    return read_results(DATA / "stored" / chapter / site)
+
+
+def printed(chapter: str, table: str) -> pd.DataFrame:
+    """A table as the paper printed it. The file's first line says which, the second its index."""
+    path = DATA / "printed" / chapter / f"{table}.csv"
+    index = path.read_text(encoding="utf-8").splitlines()[1].removeprefix("# index: ").split(",")
+    return pd.read_csv(path, comment="#", index_col=index).rename(columns=_lead)

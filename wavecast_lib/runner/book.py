@@ -1,0 +1,140 @@
+"""`wavecast build`, and the Sphinx extension that gives Jupyter Book its executed chapters.
+
+Jupyter Book's own cache would miss a change in the library or the data, so ours stands in for
+it. `jupyter-book build .` loads this module too, and so gives the same book.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+from wavecast_lib.errors import WavecastError
+from wavecast_lib.paths import ROOT, cache_folder
+from wavecast_lib.records import load
+from wavecast_lib.records.window import listed_windows
+from wavecast_lib.runner.chapters import chapter_names, read_chapter, tagged
+from wavecast_lib.runner.execute import execute
+from wavecast_lib.runner.fingerprint import fingerprint
+from wavecast_lib.runner.markup import for_book
+from wavecast_lib.runner.parallel import progress, side_by_side
+
+SITES_VARIABLE = "WAVECAST_SITES"  # carries --sites into Jupyter Book's process
+KEPT = 4  # executed versions of each chapter
+
+
+def _parameters(chapter: str, sites: str) -> dict[str, Any]:
+    windows = listed_windows()
+    listed = windows.site[(windows.chapter == chapter) & (windows.stored == "yes")]
+    return {"site": listed.iloc[0]} if sites == "paper" and len(listed) else {}
+
+
+def _cache_file(chapter: str, sites: str) -> Path:
+    key = fingerprint(read_chapter(chapter), _parameters(chapter, sites))
+    return cache_folder() / "chapters" / chapter / f"{key}.ipynb"
+
+
+def _execute_cleanly(chapter: str, sites: str, file: Path, on_cell: Any) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=file.parent) as scratch:
+        notebook = execute(
+            read_chapter(chapter), _parameters(chapter, sites), Path(scratch), on_cell
+        )
+        for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+            if output.get("name") == "stderr":
+                raise WavecastError(f"A cell gave a warning: {output.text.strip()}")
+        nbformat.write(notebook, Path(scratch, file.name))
+        os.replace(Path(scratch, file.name), file)
+    for old in sorted(file.parent.glob("*.ipynb"), key=os.path.getmtime)[:-KEPT]:
+        old.unlink()
+
+
+def execute_chapters(sites: str) -> dict[str, Path]:
+    """Each chapter's executed notebook. Those that are out of date are run, side by side."""
+    files = {chapter: _cache_file(chapter, sites) for chapter in chapter_names()}
+    if stale := [chapter for chapter, file in files.items() if not file.exists()]:
+        cells = sum(cell.cell_type == "code" for name in stale for cell in read_chapter(name).cells)
+        failures = []
+        with progress(
+            cells + sum(bool(_parameters(name, sites)) for name in stale), "Chapters", "cell"
+        ) as bar:
+            for chapter, error in side_by_side(
+                lambda name: _execute_cleanly(name, sites, files[name], bar.update), stale
+            ):
+                bar.write(f"{chapter}: {'failed' if error else 'executed'}", file=sys.stderr)
+                failures += [f"{chapter}: {error}"] if error else []
+        if failures:
+            raise WavecastError("\n".join(failures))
+    return files
+
+
+def with_outputs(chapter: str, executed: Path) -> NotebookNode:
+    """Today's prose around the executed code, so that a change of wording reruns nothing."""
+    notebook = read_chapter(chapter)
+    ran = [cell for cell in nbformat.read(executed, 4).cells if cell.cell_type == "code"]
+    cells = []
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = ran.pop(0).outputs
+        cells.append(cell)
+        if ran and tagged(ran[0], "injected-parameters"):
+            cells.append(ran.pop(0))
+    return NotebookNode(notebook, cells=cells)
+
+
+def setup(app: Any) -> dict[str, bool]:
+    """Sphinx's entry point: read each chapter's executed notebook in place of its source."""
+    files = execute_chapters(os.environ.get(SITES_VARIABLE, "bundled"))
+    pages = {f"notebooks/{chapter}": file for chapter, file in files.items()}
+
+    def outdated(app: Any, env: Any, *_: Any) -> list[str]:
+        before, env.wavecast_pages = getattr(env, "wavecast_pages", {}), pages
+        return [page for page, file in pages.items() if before.get(page) != file]
+
+    def read(app: Any, page: str, source: list[str]) -> None:
+        if page in pages:
+            source[0] = json.dumps(for_book(with_outputs(Path(page).name, pages[page])))
+
+    app.connect("env-get-outdated", outdated)
+    app.connect("source-read", read)
+    return {"parallel_read_safe": True}
+
+
+def build(sites: str = "bundled", out: Path | None = None) -> Path:
+    """Build the book, and return its front page. Any warning is a failure."""
+    for chapter in chapter_names():  # a missing record should not cost minutes
+        if parameters := _parameters(chapter, sites):
+            load(parameters["site"])
+    execute_chapters(sites)
+    work = Path.cwd()
+    if out:  # Sphinx's working files stay out of the folder that the user named
+        work = cache_folder() / "builds" / hashlib.sha256(bytes(ROOT)).hexdigest()[:16]
+    command = [
+        sys.executable,
+        "-P",
+        "-c",
+        "from jupyter_book.cli.main import main; main()",
+        "build",
+    ]
+    options = [str(ROOT), "--path-output", str(work), "--warningiserror", "--keep-going", "--quiet"]
+    result = subprocess.run(
+        command + options, env=os.environ | {SITES_VARIABLE: sites}, capture_output=True, text=True
+    )
+    if result.returncode:
+        # Sphinx would not read the page again, and the next build would pass.
+        shutil.rmtree(work / "_build" / ".doctrees", ignore_errors=True)
+        raise WavecastError(
+            f"Jupyter Book failed:\n{result.stderr.split('Traceback')[0] or result.stderr}"
+        )
+    html = work / "_build" / "html"
+    if out:
+        shutil.copytree(html, out, dirs_exist_ok=True)
+    return (out or html) / "index.html"

@@ -1,0 +1,133 @@
+"""The `wavecast` command. Each command imports what it needs, so that the others start fast."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from wavecast_lib.errors import WavecastError
+
+
+def _site(text: str) -> str:
+    return f"USGS-{text}" if text.isdigit() else text
+
+
+def _count(text: str) -> int:
+    if not text.isdigit() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"give a whole number of at least 1, not {text!r}")
+    return int(text)
+
+
+def _build(args: argparse.Namespace) -> None:
+    from wavecast_lib.runner.book import build
+
+    print(build(args.sites, args.out))
+
+
+def _run(args: argparse.Namespace) -> None:
+    from wavecast_lib.runner.chapters import parse_parameters, read_chapter
+    from wavecast_lib.runner.run import run
+
+    parameters = parse_parameters(read_chapter(args.chapter), args.parameter)
+    parameters |= {name: value for name in ("unit", "column") if (value := getattr(args, name))}
+    run(args.chapter, args.site, parameters, args.out, args.jobs)
+
+
+def _inspect(args: argparse.Namespace) -> None:
+    from wavecast_lib.records import load
+
+    facts = load(args.site, args.unit, args.column).summary()
+    if args.json:
+        print(json.dumps(facts, indent=1))
+        return
+    for name, value in facts.items():
+        text = f"{value:.6g}" if isinstance(value, float) else value
+        print(f"{name:9} {(' '.join(value) or 'none') if isinstance(value, list) else text}")
+
+
+def _sites(args: argparse.Namespace) -> None:
+    from wavecast_lib.records.sites import catalogue, find
+
+    for site, row in catalogue().iterrows():
+        state = "bundled" if row.source == "bundled" else "at hand" if find(site) else "absent"
+        where = f" (from {row.source})" if state == "absent" else ""
+        print(f"{site:29} {state:8} {row['name']}{where}")
+
+
+def _replicate(args: argparse.Namespace) -> None:
+    from wavecast_lib.runner.replicate import replicate
+
+    replicate(args.chapter, args.check, args.out)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(prog="wavecast", description="Replications of river forecasts.")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    reading = argparse.ArgumentParser(add_help=False)
+    reading.add_argument("--unit", help="the unit of the file's values")
+    reading.add_argument("--column", help="the column to forecast")
+
+    build = commands.add_parser("build", help="build the book")
+    build.add_argument(
+        "--sites",
+        choices=["bundled", "paper"],
+        default="bundled",
+        help="the records that the chapters run on (default: bundled)",
+    )
+    build.add_argument("--out", type=Path, metavar="DIR", help="default: _build/html")
+    build.set_defaults(command=_build)
+
+    run = commands.add_parser("run", parents=[reading], help="run a chapter for a site")
+    run.add_argument("chapter", metavar="CHAPTER")
+    run.add_argument(
+        "--site",
+        type=_site,
+        action="append",
+        required=True,
+        help="an id or a file; may be repeated",
+    )
+    run.add_argument(
+        "-p",
+        dest="parameter",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="set one of the chapter's parameters",
+    )
+    run.add_argument("--out", type=Path, default=Path("runs"), metavar="DIR", help="default: runs")
+    run.add_argument("--jobs", type=_count, metavar="N", help="cores to use (default: all)")
+    run.set_defaults(command=_run)
+
+    inspect = commands.add_parser("inspect", parents=[reading], help="show how a record is read")
+    inspect.add_argument("site", type=_site, metavar="SITE")
+    inspect.add_argument("--json", action="store_true", help="print one JSON object")
+    inspect.set_defaults(command=_inspect)
+
+    sites = commands.add_parser("sites", help="list the catalogue, and what is at hand")
+    sites.set_defaults(command=_sites)
+
+    replicate = commands.add_parser("replicate", help="recompute the stored results")
+    replicate.add_argument("chapter", nargs="*", metavar="CHAPTER", help="default: all")
+    replicate.add_argument(
+        "--check", action="store_true", help="compare, and leave them as they are"
+    )
+    replicate.add_argument("--out", type=Path, metavar="DIR", help="default: data/stored")
+    replicate.set_defaults(command=_replicate)
+    return top
+
+
+def main(argv: list[str] | None = None) -> int:
+    args = parser().parse_args(argv)
+    try:
+        args.command(args)
+    except WavecastError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"{error.filename or 'A file'} cannot be used: {error.strerror}.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted; finished runs are kept.", file=sys.stderr)
+        return 130
+    return 0

@@ -1,0 +1,76 @@
+"""Run one notebook with papermill."""
+
+import copy
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpec
+from nbformat import NotebookNode
+
+from wavecast_lib.chapter import RESULTS_VARIABLE
+from wavecast_lib.errors import WavecastError
+
+logging.getLogger("papermill").setLevel(logging.ERROR)  # it would ask for a code formatter
+
+
+def _kernel(results: Path, scratch: Path) -> type[AsyncKernelManager]:
+    """A kernel on the Python that is running now, whichever kernels the user has installed."""
+    spec = KernelSpec(
+        argv=[sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}",
+              "--HistoryManager.enabled=False", "--log-level=ERROR"],
+        language="python",
+        env={
+            RESULTS_VARIABLE: str(results).replace("$", "$$"),
+            "IPYTHONDIR": str(scratch / "ipython"),  # no start-up scripts of the user's
+            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+            # Our matrices are small, so more threads only get in each other's way.
+            "OPENBLAS_NUM_THREADS": "1",
+        },
+    )  # fmt: skip
+
+    class Kernel(AsyncKernelManager):
+        kernel_spec = spec  # type: ignore[assignment]
+
+        def __init__(self, **options: Any) -> None:
+            if os.name == "posix":  # kernels that start together can race for a TCP port
+                options |= {"transport": "ipc", "ip": str(scratch / "kernel")}
+            super().__init__(**options)
+
+    return Kernel
+
+
+def execute(
+    notebook: NotebookNode,
+    parameters: dict[str, Any],
+    results: Path,
+    on_cell: Callable[[], object] = lambda: None,
+) -> NotebookNode:
+    """The executed notebook. It writes its tables into the folder `results`."""
+    with tempfile.TemporaryDirectory() as scratch:
+        source = Path(scratch, "chapter.ipynb")
+        nbformat.write(copy.deepcopy(notebook), source)
+        try:
+            executed = papermill.execute_notebook(
+                source, None, parameters, progress_bar=False, start_timeout=300,
+                kernel_manager_class=_kernel(results, Path(scratch)),
+                on_cell_executed=lambda **_: on_cell(),
+            )  # fmt: skip
+        except papermill.PapermillExecutionError as error:
+            if error.ename == "WavecastError":
+                raise WavecastError(error.evalue) from None
+            raise WavecastError(
+                f"The chapter stopped with {error.ename} ({error.evalue}) in the cell that begins"
+                f" {error.source.splitlines()[0]!r}; open it in JupyterLab to see the traceback."
+            ) from None
+    for part in (executed, *executed.cells):  # times and temporary paths
+        part.metadata.pop("papermill", None)
+        part.metadata.pop("execution", None)
+    return executed

@@ -1,0 +1,67 @@
+"""An executed notebook as one HTML file that needs no network and no script."""
+
+from html import escape
+from itertools import groupby
+
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbformat import NotebookNode
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from wavecast_lib.paths import ROOT
+from wavecast_lib.runner.chapters import tagged
+
+MARKDOWN = (
+    MarkdownIt("commonmark")
+    .enable("table")
+    .use(
+        dollarmath_plugin,
+        renderer=lambda tex, how: convert(
+            tex, display="block" if how["display_mode"] else "inline"
+        ),
+    )
+)
+
+
+def page(title: str, body: str) -> str:
+    """A whole HTML document in the book's style."""
+    static = ROOT / "book" / "_static"
+    css = [(static / name).read_text(encoding="utf-8") for name in ("wavecast.css", "report.css")]
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{''.join(css)}"
+        f"{HtmlFormatter().get_style_defs('.highlight')}</style></head><body>{body}</body></html>\n"
+    )
+
+
+def _output(output: NotebookNode) -> str:
+    data = output.get("data", {})
+    if "image/png" in data:
+        alt = escape(output.metadata.get("image/png", {}).get("alt", ""))
+        return f'<img alt="{alt}" src="data:image/png;base64,{data["image/png"].strip()}">'
+    return data.get("text/html") or f"<pre>{escape(output.get('text') or data['text/plain'])}</pre>"
+
+
+def _cell(cell: NotebookNode) -> str:
+    if cell.cell_type == "markdown":
+        return MARKDOWN.render(cell.source)
+    code = highlight(cell.source, PythonLexer(), HtmlFormatter())
+    hidden = tagged(cell, "hide-input") or tagged(cell, "remove-input")
+    code = f"<details><summary>Code</summary>{code}</details>" if hidden else code
+    return code + "".join(map(_output, cell.outputs))
+
+
+def report(notebook: NotebookNode, title: str, summary: list[str]) -> str:
+    """The page, under a box that says what was run. Solutions are folded away."""
+    lines = "".join(f"<p>{escape(line)}</p>" for line in summary)
+    parts = [f"<header><strong>{escape(title)}</strong>{lines}</header>"]
+    for solution, cells in groupby(notebook.cells, lambda cell: tagged(cell, "solution")):
+        html = "\n".join(map(_cell, cells))
+        parts.append(
+            f"<details><summary>Show the solution</summary>{html}</details>" if solution else html
+        )
+    return page(title, "\n".join(parts))

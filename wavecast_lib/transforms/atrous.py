@@ -1,0 +1,24 @@
+"""The Haar à trous transform (Renaud, Starck and Murtagh 2003)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavecast_lib.arrays import as_series
+from wavecast_lib.errors import check_whole
+
+
+def haar_atrous(values: ArrayLike, level: int) -> np.ndarray:
+    """The details d1, ..., dJ and the smooth sJ, a row each. They sum to the series.
+
+    Each value depends on the last 2**level steps only, so new data never revise it. Before
+    its start the series is taken to equal its first value.
+    """
+    check_whole("level", level, 1, 20)
+    smooth = as_series(values)
+    steps = np.arange(len(smooth))
+    details = []
+    for j in range(level):
+        coarser = (smooth + smooth[np.maximum(steps - 2**j, 0)]) / 2
+        details.append(smooth - coarser)
+        smooth = coarser
+    return np.array([*details, smooth])
