@@ -13,7 +13,7 @@
 # better, from three days ahead, when a wavelet removes the seasons than when a moving average
 # does. On their gauge and years we get their scores and their ranking, with no look at the future.
 # But the wavelet's lead is too small to tell from chance in two test years, and a damped anomaly,
-# which takes three lines of code, is nearly as good as any of the three models.
+# one of our naive baselines, is nearly as good as any of the three models.
 
 # %% tags=["remove-input", "stored"]
 from wavecast_lib import plots
@@ -187,7 +187,7 @@ plots.table(
 
 # %% [markdown]
 # An autoregressive root near 1 can imitate long memory, so $d$ depends on the order. The table
-# gives $d$ with its standard error for the paper's order and for ours. Its last column is the AIC
+# gives $d$ with its standard error for the paper's fixed order and for ours. Its last column is the AIC
 # that $d$ gains: over ARMA(1,1) for the paper's order, and over the best ARMA for ours. A gain
 # under 2 is no evidence.
 
@@ -390,8 +390,9 @@ table = table.loc[[(*row, side) for row in both["paper"].index for side in both]
 plots.table(table, "Table 2 at Kienstock, as printed and recomputed, by lead.")
 
 # %% [markdown]
-# The efficiencies of both ARFIMA models agree with the paper's to about 0.05, ours being a little
-# higher throughout. Two things differ: none of our tests is significant, and our model 3 keeps up.
+# At the paper's order, both ARFIMA models come within 0.05 of its E at every lead, a little above
+# it throughout. The order that AIC chooses, shown here, adds about 0.01 to model 2 at long leads.
+# Two things differ: none of our tests is significant, and our model 3 keeps up.
 # The next table tries an explanation for each. Equation 9 has no intercept, so on raw log flow its
 # forecasts hardly return to the mean; we centre the series first. And errors of successive
 # forecasts overlap, which the test must allow for.
@@ -417,8 +418,8 @@ plots.table(danube.finding("variances"), "Kienstock: variance models for model 1
 # | Wavelet deseasonalisation is ahead from 3 days on | *partly replicated* | Model 1 has the highest E at every such lead, by a margin like the paper's. But the margin is not significant. |
 # | The multiscale model falls behind | *partly replicated* | On raw log flow it is last at long leads, as printed. Centred, it is level with model 2, so the cause is the missing intercept rather than a lack of long memory. |
 #
-# A test that ignores the overlap does find model 1 better from four days on, which is close to the
-# paper's pattern. The paper does not say how it estimated the test's variance, so we cannot tell
+# A test that ignores the overlap does find model 1 better at the longer leads, which is nearer
+# to the paper's pattern. The paper does not say how it estimated the test's variance, so we cannot tell
 # whether that is the difference. Two years hold few floods: a real gain of this size would need a
 # longer test to show.
 #

@@ -1,4 +1,4 @@
-"""The check that every transform and model makes of its input."""
+"""How transforms and models take their input."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,3 +14,11 @@ def as_series(values: ArrayLike) -> np.ndarray:
     if not np.isfinite(x).all():
         raise WavecastError("The series has missing or infinite values; fill its gaps first.")
     return x
+
+
+def unit_free(values: ArrayLike, scale: ArrayLike) -> np.ndarray:
+    """`values / scale`, rounded so that a change of unit leaves the very same numbers.
+
+    A search among nearly equal models can turn on the last bit.
+    """
+    return np.round(np.asarray(values) / np.asarray(scale), 8)

@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 RESULTS_VARIABLE = "WAVECAST_RESULTS"  # the folder to save in; `wavecast run` sets it
 PACKAGES = [
     "wavecast", "numpy", "scipy", "pandas", "PyWavelets", "statsmodels", "arch", "matplotlib",
-    "papermill",
+    "papermill", "numba", "EMD-signal", "scikit-learn",
 ]  # fmt: skip
 
 

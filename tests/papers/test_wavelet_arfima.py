@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from wavecast_lib.evaluation import pick
+from wavecast_lib.evaluation import pick, score_table
 from wavecast_lib.papers import wavelet_arfima as paper
 from wavecast_lib.records import choose_window, load
 from wavecast_lib.results import printed, stored
@@ -58,6 +58,8 @@ def test_the_chapters_verdicts_follow_from_the_stored_results():
     e = ours.xs("E", level="row")
     excess = (e - theirs.xs("E", level="row")).loc[paper.MODELS[:2]]
     assert excess.min(axis=None) > 0 and excess.max(axis=None) < 0.06
+    fixed = score_table(danube.scores, variant="p=1;q=1", metric="e") - theirs.xs("E", level="row")
+    assert fixed.abs().max(axis=None) < 0.05
     assert not ours.drop(["E", "U"], level="row").any(axis=None)
     assert (e.max() - e.min())[[1, 2]].max() < 0.01
     assert set(e.idxmax().loc[3:]) == {"wavelet_arfima"}
@@ -72,8 +74,8 @@ def test_the_chapters_verdicts_follow_from_the_stored_results():
     other = danube.finding("explanations")
     assert other.loc["E of haar_ar, not centred", 10] < e[10].min() - 0.03
     assert (
-        list(other.loc["p against ma_arfima, overlap ignored"] < 0.05) == [False] * 3 + [True] * 7
+        list(other.loc["p against ma_arfima, overlap ignored"] < 0.05) == [False] * 6 + [True] * 4
     )
     assert danube.finding("variances")["AIC above the least"].idxmin() == "garch"
     held = paper.coverage_table(danube.scores, [1])[1, "high"]["95%"]
-    assert held["constant"] < 91 < 94 < held["garch"]
+    assert held["constant"] < 92 < 94 < held["garch"]

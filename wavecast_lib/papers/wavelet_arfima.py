@@ -256,7 +256,7 @@ class Study:
             short = models.arfima_candidates(rest, self.max_order, d=0.0)
             same_order = next(model for model in short if model.order == (1, 1))
             pairs = {
-                "printed": (self.arfima(name, (1, 1)), same_order),
+                "fixed": (self.arfima(name, (1, 1)), same_order),
                 "least AIC": (self.arfima(name), short[0]),
             }
             for choice, (fit, arma) in pairs.items():

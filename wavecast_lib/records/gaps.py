@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from wavecast_lib.records.steps import days_in, last_day, shift
+from wavecast_lib.records.steps import days_in, last_day, season, shift
 
 LONGEST_GAP = 62  # days; a longer gap splits the record
 LEAST_COVER = 0.7  # share of its days that a period needs to count as observed
+MOST_WEATHER_MISSING = 0.05
 
 
 def stretches(series: pd.Series, step: str) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
@@ -37,3 +38,23 @@ def period_means(rates: pd.Series, own_step: str, step: str) -> tuple[pd.Series,
     mean, cover = mean_and_cover(rates)
     observed = mean.where(cover >= LEAST_COVER)
     return observed.fillna(mean_and_cover(rates.ffill())[0]), observed
+
+
+def filled_weather(weather: pd.DataFrame, n_train: int) -> tuple[pd.DataFrame, list[str]]:
+    """Daily weather, its gaps filled from the training years' mean for that time of year.
+
+    A column that lacks over 5% of its days is left out. The notes say what was done.
+    """
+    days, filled, notes = season(weather.index, "day"), {}, []
+    for name, values in weather.items():
+        missing = values.isna()
+        if missing.mean() > MOST_WEATHER_MISSING:
+            notes.append(f"{name} lacks {missing.mean():.0%} of its days and is left out.")
+            continue
+        means = values.iloc[:n_train].groupby(days[:n_train]).mean().dropna()
+        filled[name] = values.mask(missing, np.interp(days, means.index, means, period=365))
+        if missing.any():
+            notes.append(
+                f"{name}: {missing.sum():,} days are filled from the training years' climatology."
+            )
+    return pd.DataFrame(filled, weather.index), notes

@@ -110,6 +110,17 @@ class Window:
         tested = self.observed[self.test_start :].dropna().index[:test_steps]
         return replace(self, start=start, end=min(self.end, last_day(tested, self.step)[-1]))
 
+    def by_month(self) -> "Window":
+        """The same dates in monthly steps."""
+        months = replace(
+            self, step="month", test_start=shift([self.test_start - DAY], 1, "month")[0]
+        )
+        if months.observed[months.test_start :].count() < 3:
+            raise WavecastError(
+                "Monthly scores need at least 3 observed test months; test for longer."
+            )
+        return months
+
     def with_data(self, raw: pd.DataFrame) -> "Window":
         """The same dates with other values, as an audit supplies them."""
         return replace(self, record=replace(self.record, table=raw))

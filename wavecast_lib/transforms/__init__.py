@@ -1,6 +1,9 @@
 """Decompositions: arrays in, arrays out."""
 
 from wavecast_lib.transforms.atrous import haar_atrous
+from wavecast_lib.transforms.cross_wavelet import CrossWavelet, cross_wavelet
+from wavecast_lib.transforms.dwt import dwt_levels, dwt_mra, dwt_newest
+from wavecast_lib.transforms.emd import eemd, emd
 from wavecast_lib.transforms.modwt import (
     modwt,
     modwt_coefficients,
@@ -8,10 +11,19 @@ from wavecast_lib.transforms.modwt import (
     modwt_detail,
     modwt_mra,
 )
-from wavecast_lib.transforms.morlet import Morlet, morlet
+from wavecast_lib.transforms.morlet import Morlet, morlet, red_noise
+from wavecast_lib.transforms.ridge import Ridge, ridge
 
 __all__ = [
+    "CrossWavelet",
     "Morlet",
+    "Ridge",
+    "cross_wavelet",
+    "dwt_levels",
+    "dwt_mra",
+    "dwt_newest",
+    "eemd",
+    "emd",
     "haar_atrous",
     "modwt",
     "modwt_coefficients",
@@ -19,4 +31,6 @@ __all__ = [
     "modwt_detail",
     "modwt_mra",
     "morlet",
+    "red_noise",
+    "ridge",
 ]

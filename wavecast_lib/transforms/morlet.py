@@ -48,3 +48,11 @@ def morlet(values: ArrayLike, periods: ArrayLike) -> Morlet:
         wavelet = np.pi**-0.25 * np.exp(-((scale * omega - OMEGA) ** 2) / 2) * (omega > 0)
         rows[row] = fft.ifft(spectrum * wavelet * np.sqrt(2 * np.pi * scale))[: len(x)]
     return Morlet(periods, rows)
+
+
+def red_noise(values: ArrayLike, periods: ArrayLike) -> np.ndarray:
+    """The mean power of an AR(1) process with the series' variance and lag-1 autocorrelation."""
+    x = as_series(values)
+    x -= x.mean()
+    r = x[1:] @ x[:-1] / (x @ x or 1)
+    return x.var() * (1 - r**2) / (1 + r**2 - 2 * r * np.cos(2 * np.pi / np.asarray(periods)))

@@ -1,0 +1,287 @@
+"""Karthikeyan and Nagesh Kumar (2013): an ARMA model for each wavelet or EMD component.
+
+The training years are the paper's calibration set, and the test years its validation set.
+"""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from wavecast_lib import models, transforms
+from wavecast_lib.arrays import unit_free
+from wavecast_lib.errors import WavecastError, check_whole
+from wavecast_lib.evaluation import baseline_forecasts, forecast_table, join, rmse, score
+from wavecast_lib.evaluation.metrics import ratio
+from wavecast_lib.records import Needs, Window
+from wavecast_lib.speed import in_threads
+
+NEEDS = Needs(
+    "dwt_emd_arma", "month", train_years=40, test_years=10, fewest_train_years=8, totals=True
+)
+EXTENSIONS = {  # the paper's names, and PyWavelets'
+    "sym": "symmetric",
+    "symw": "reflect",
+    "asym": "antisymmetric",
+    "asymw": "antireflect",
+    "sp0": "constant",
+}
+BLOCKS = [6, 12]
+KEPT_LEVELS = 5
+
+Decomposition = Callable[[np.ndarray], np.ndarray]
+
+
+def kpss_screen(series: pd.Series) -> pd.DataFrame:
+    """Two readings of the paper's test. Above the critical value, stationarity is rejected."""
+    from statsmodels.tsa.stattools import kpss
+
+    rows = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about p-values beyond its table; we use none
+        for name, settings in {
+            "level, automatic lags": ("c", "auto"),
+            "trend, no lags": ("ct", 0),
+        }.items():
+            statistic, _, _, critical = kpss(series, *settings, result_object=False)
+            rows[name] = statistic, critical["5%"], "yes" if statistic > critical["5%"] else "no"
+    return pd.DataFrame(rows, ["statistic", "critical at 5%", "rejected"]).T
+
+
+def nrmse(observed: np.ndarray, forecast: np.ndarray) -> float:
+    """RMSE over the standard deviation, which fits the paper's tables."""
+    return ratio(rmse(observed, forecast), np.std(observed, ddof=1))
+
+
+def nrmse_range(observed: np.ndarray, forecast: np.ndarray) -> float:
+    """RMSE over the range, as Equation 18 has it."""
+    return ratio(rmse(observed, forecast), np.ptp(observed))
+
+
+def low_flow_metrics(threshold: float) -> dict[str, Callable[[np.ndarray, np.ndarray], float]]:
+    """How well the months at or below `threshold` were told from the others."""
+    return {
+        "low_hit_rate": lambda o, f: ratio(
+            np.sum((f <= threshold) & (o <= threshold)), np.sum(o <= threshold)
+        ),
+        "low_false_alarm_rate": lambda o, f: ratio(
+            np.sum((f <= threshold) & (o > threshold)), np.sum(o > threshold)
+        ),
+        "low_bias": lambda o, f: ratio(f[o <= threshold].sum(), o[o <= threshold].sum()),
+    }
+
+
+def variant(block: int, setting: str = "") -> str:
+    return ";".join(
+        filter(None, [f"block={block}" if setting or block != BLOCKS[0] else "", setting])
+    )
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """One decomposition's best ARMA orders, for one length of block."""
+
+    decompose: Decomposition
+    sums: np.ndarray  # a row for each level: 1 for the components that it adds up
+    orders: list[tuple[int, int]]  # of each component
+    nrmse: np.ndarray  # of each level
+
+
+@dataclass(frozen=True)
+class Study:
+    """The paper's pipeline on one window. Each step is computed when it is first asked for."""
+
+    window: Window
+    levels: int = 10
+    max_order: Sequence[int] = (6, 4)
+    engine: str = "compiled"
+    fallbacks: dict[str, list[bool]] = field(
+        default_factory=lambda: {"search": [], "forecasts": []}
+    )
+
+    def __post_init__(self) -> None:
+        check_whole("levels", self.levels, 1, 12)
+        if np.shape(self.max_order) != (2,):
+            raise WavecastError(
+                f"max_order takes the largest p and q, as in 6,4; not {self.max_order!r}."
+            )
+        check_whole("The largest p", self.max_order[0], 1, 12)
+        check_whole("The largest q", self.max_order[1], 0, 12)
+
+    @cached_property
+    def x(self) -> np.ndarray:
+        """The series in training standard deviations."""
+        return unit_free(self.window.series, self.window.train.std())
+
+    @cached_property
+    def orders(self) -> list[tuple[int, int]]:
+        return list(product(range(self.max_order[0] + 1), range(self.max_order[1] + 1)))[1:]
+
+    @property
+    def n_fit(self) -> int:
+        """Orders are chosen by forecasting the last quarter of the training years."""
+        return round(0.75 * self.window.n_train)
+
+    def _calibrate(self, decompose: Decomposition, sums: np.ndarray) -> dict[int, Calibration]:
+        """Steps 2 to 8. Twelve-month blocks reuse the fits of every other six-month block."""
+        n_fit, n = self.n_fit, self.window.n_train
+
+        def from_origin(known: int) -> np.ndarray:
+            fits = [
+                models.arma_forecasts(part, self.orders, 12, self.engine)
+                for part in decompose(self.x[:known])
+            ]
+            self.fallbacks["search"] += [bool(flag) for _, failed in fits for flag in failed]
+            return np.array([rows for rows, _ in fits])
+
+        ahead = in_threads(from_origin, range(n_fit, n, 6))
+        seen = self.window.observed.notna().to_numpy()[n_fit:n]
+        truth = decompose(self.x[:n])[:, n_fit:][:, seen]
+        calibrations = {}
+        for block in BLOCKS:  # axes: component, order, month
+            tried = np.concatenate([a[..., :block] for a in ahead[:: block // 6]], axis=-1)
+            tried = tried[..., : n - n_fit][..., seen]
+            best = ((tried - truth[:, None]) ** 2).sum(axis=-1).argmin(axis=1)
+            totals = np.maximum(sums @ tried[np.arange(len(best)), best], 0)
+            errors = np.array([nrmse(self.x[n_fit:n][seen], total) for total in totals])
+            calibrations[block] = Calibration(
+                decompose, sums, [self.orders[i] for i in best], errors
+            )
+        return calibrations
+
+    def _wavelet_parts(self, values: np.ndarray, extension: str) -> np.ndarray:
+        return np.vstack(transforms.dwt_levels(values, self.levels, "db5", EXTENSIONS[extension]))
+
+    @property
+    def _wavelet_sums(self) -> np.ndarray:
+        return np.c_[np.tri(self.levels), np.eye(self.levels)]  # D1 + ... + Dj + Aj
+
+    @cached_property
+    def n_imfs(self) -> int:
+        """As many as the first calibration origin gives, so that each keeps its own order."""
+        return len(transforms.emd(self.x[: self.n_fit])) - 1
+
+    @cached_property
+    def calibrations(self) -> dict[str, dict[int, Calibration]]:
+        """By extension (or "emd", or "none"), and then by block."""
+        methods: dict[str, tuple[Decomposition, np.ndarray]] = {
+            name: (partial(self._wavelet_parts, extension=name), self._wavelet_sums)
+            for name in EXTENSIONS
+        }
+        methods["emd"] = partial(transforms.emd, n_imfs=self.n_imfs), np.ones((1, self.n_imfs + 1))
+        methods["none"] = np.atleast_2d, np.ones((1, 1))
+        return {name: self._calibrate(*method) for name, method in methods.items()}
+
+    def table_5(self, block: int = 6) -> pd.DataFrame:
+        """Calibration NRMSE by extension and level."""
+        rows = {name: self.calibrations[name][block].nrmse for name in EXTENSIONS}
+        return pd.DataFrame(rows, range(1, self.levels + 1)).T.rename_axis("extension")
+
+    def _validate(self, calibration: Calibration, block: int) -> np.ndarray:
+        """Forecasts of each block of the test years, with axes (level, block, lead)."""
+
+        def from_origin(origin: int) -> np.ndarray:
+            parts = zip(
+                calibration.decompose(self.x[: origin + 1]), calibration.orders, strict=True
+            )
+            fits = [
+                models.arma_forecasts(part, [order], block, self.engine) for part, order in parts
+            ]
+            self.fallbacks["forecasts"] += [bool(failed[0]) for _, failed in fits]
+            return calibration.sums @ np.vstack([rows for rows, _ in fits])
+
+        ahead = np.stack(in_threads(from_origin, self.window.origins(block)), axis=1)
+        return np.maximum(ahead, 0) * self.window.train.std()
+
+    def _table(
+        self, values: np.ndarray, model: str, setting: str = "", protocol: str = "causal"
+    ) -> pd.DataFrame:
+        block, window = values.shape[1], self.window
+        return forecast_table(
+            values, window.observed, window.origins(block), model, variant(block, setting), protocol
+        )
+
+    def _wavelet_forecasts(self, block: int) -> list[pd.DataFrame]:
+        """For each extension and for the best: the level fixed beforehand, and picked afterwards."""
+        tables, fixed, picked, misses = [], {}, {}, {}
+        for name in EXTENSIONS:
+            calibration = self.calibrations[name][block]
+            best = np.argsort(calibration.nrmse, kind="stable")[:KEPT_LEVELS]
+            ahead = self._validate(calibration, block)[best]
+            fixed[name] = ahead[0]
+            # Step 9 of the paper: the best of five levels for each block, after seeing that block.
+            observed = self._table(ahead[0], "dwt_arma").observed.to_numpy().reshape(-1, block)
+            errors = np.nansum((ahead - observed) ** 2, axis=-1)
+            picked[name] = ahead[errors.argmin(axis=0), np.arange(len(observed))]
+            misses[name] = errors.min(axis=0).sum()
+            tables.append(self._table(fixed[name], "dwt_arma", f"extension={name}"))
+            tables.append(self._table(picked[name], "dwt_arma", f"extension={name}", "hindsight"))
+        return [
+            self._table(fixed[self.chosen(block)[0]], "dwt_arma"),
+            self._table(picked[min(misses, key=misses.__getitem__)], "dwt_arma", "", "hindsight"),
+            *tables,
+        ]
+
+    def chosen(self, block: int = 6) -> tuple[str, int]:
+        """The extension and level of least calibration error."""
+        return self.table_5(block).stack().fillna(0).idxmin()
+
+    def _whole_record(self) -> list[pd.DataFrame]:
+        """Figure 13: decompose the whole window once, and forecast the components' own pasts."""
+        whole = self._wavelet_parts(self.x, "sym")
+        tables = []
+        for block, calibration in self._calibrate(
+            lambda past: whole[:, : len(past)], self._wavelet_sums
+        ).items():
+            ahead = self._validate(calibration, block)[calibration.nrmse.argmin()]
+            tables.append(self._table(ahead, "dwt_arma", "decomposition=whole", "hindsight"))
+        return tables
+
+    def forecasts(self) -> pd.DataFrame:
+        """Every forecast of the chapter, baselines included."""
+        tables = []
+        for block in BLOCKS:
+            tables += self._wavelet_forecasts(block)
+            for model, method in (("emd_arma", "emd"), ("arma", "none")):
+                tables.append(
+                    self._table(self._validate(self.calibrations[method][block], block)[0], model)
+                )
+            tables.append(
+                baseline_forecasts(self.window, block, self.window.origins(block), variant(block))
+            )
+        return join([*tables, *self._whole_record()])
+
+    def score(self, forecasts: pd.DataFrame) -> pd.DataFrame:
+        """Over all leads, as the paper does. A low month is in the training years' lowest quarter."""
+        metrics = {"nrmse": nrmse, "nrmse_range": nrmse_range}
+        metrics |= low_flow_metrics(self.window.train.quantile(0.25))
+        blocks = forecasts.groupby(forecasts.variant.str.startswith("block=12"))
+        return pd.concat(
+            score(rows, ["arma", "emd_arma"], metrics, pooled=True) for _, rows in blocks
+        )
+
+    def describe_fallbacks(self) -> str:
+        search, used = self.fallbacks["search"], self.fallbacks["forecasts"]
+        return (
+            f"Of {len(search):,} fits in the search, {sum(search):,} failed or exploded and fell back to"
+            f" a decay towards the mean; of {len(used):,} in the test years, {sum(used):,} did."
+        )
+
+
+def by_extension(scores: pd.DataFrame, metric: str, protocol: str) -> pd.Series:
+    """One site's row of Table 6 (nrmse) or Table 7 (nse)."""
+    values = scores[
+        (scores.model == "dwt_arma") & (scores.metric == metric) & (scores.protocol == protocol)
+    ]
+    values = values.set_index("variant").value
+    return pd.Series(
+        {
+            (block, name): values[variant(block, f"extension={name}")]
+            for block in BLOCKS
+            for name in EXTENSIONS
+        }
+    )

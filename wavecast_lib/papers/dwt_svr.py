@@ -1,0 +1,313 @@
+"""Liu, Zhou, Chen and Guo (2014): support vector regression on wavelet components."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from hashlib import sha256
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from wavecast_lib import models, transforms
+from wavecast_lib.arrays import unit_free
+from wavecast_lib.errors import WavecastError, check_whole, unknown
+from wavecast_lib.evaluation import (
+    BASELINES,
+    baseline_forecasts,
+    forecast_table,
+    join,
+    pick,
+    score,
+    score_table,
+)
+from wavecast_lib.evaluation.metrics import correlation
+from wavecast_lib.records import Needs, Window
+from wavecast_lib.speed import in_threads
+
+NEEDS = Needs("dwt_svr", "day", train_years=41, test_years=9, fewest_train_years=8)
+MODELS = ["svr", "best_dwt_svr", "ensemble"]
+WAVELETS = ["db5", "db6", "db7", "db8", "db9", "db10"]
+MODES = ["symmetric", "periodic", "zero"]
+READINGS = ["separate", "sum", "with_flow"]  # of "inputs derived from the components"
+LENGTH = {"day": 4096, "month": 128}  # of the sliding window that a causal model decomposes
+TUNING_ROWS = 1000  # a longer series is thinned to about this for the grid search
+
+
+class Setting(NamedTuple):
+    wavelet: str
+    mode: str
+    level: int
+
+    def __str__(self) -> str:
+        return f"wavelet={self.wavelet};mode={self.mode};level={self.level}"
+
+
+class Fit(NamedTuple):
+    """One SVR's forecasts of the validation years and of the test years."""
+
+    validation: np.ndarray
+    test: np.ndarray
+
+
+def highest_level(n: float, wavelet: str) -> float:
+    """Equation 13: the level at which the series becomes shorter than the filter."""
+    return float(np.log2(n / (2 * int(wavelet.removeprefix("db")) - 1)))
+
+
+@dataclass(frozen=True)
+class Study:
+    """The paper's pipeline at one step, daily or monthly."""
+
+    window: Window
+    leads: Sequence[int]
+    threshold: float = 0.4
+    engine: str = "exact"
+    wavelets: Sequence[str] = tuple(WAVELETS)
+    readings: Sequence[str] = tuple(READINGS)
+    _fits: dict[tuple[bytes, int], Fit] = field(default_factory=dict)
+    choices: list[dict] = field(default_factory=list)  # each ensemble's members and weights
+
+    def __post_init__(self) -> None:
+        if (
+            not np.ndim(self.leads)
+            or len(set(self.leads)) != len(self.leads)
+            or 1 not in self.leads
+        ):
+            raise WavecastError(f"Give the leads as a list that includes 1, not {self.leads!r}.")
+        for lead in self.leads:
+            check_whole("A lead", lead, 1, 10)
+        for wavelet in set(self.wavelets) - set(WAVELETS):
+            raise unknown("wavelet of the paper's called", wavelet, WAVELETS)
+        if not 0 <= self.threshold <= 1:
+            raise WavecastError(f"threshold is a correlation from 0 to 1, not {self.threshold}.")
+
+    @cached_property
+    def x(self) -> np.ndarray:
+        """The series in training standard deviations."""
+        return unit_free(self.window.series, self.window.train.std())
+
+    @property
+    def levels(self) -> list[int]:
+        """The two levels of Equation 13, for a record in the paper's proportions."""
+        level = round(highest_level(self.window.n_train * 50 / 41, WAVELETS[-1]))
+        return [level, level + 1]
+
+    @property
+    def settings(self) -> list[Setting]:
+        return [Setting(*values) for values in product(self.wavelets, MODES, self.levels)]
+
+    @property
+    def length(self) -> int:
+        return min(LENGTH[self.window.step], self.window.n_train // 3)
+
+    def components(self, setting: Setting, protocol: str) -> np.ndarray:
+        """Of the whole window at once, or at each step of the past alone."""
+        how = setting.level, setting.wavelet, setting.mode
+        if protocol == "hindsight":
+            return transforms.dwt_mra(self.x, *how)
+        return transforms.dwt_newest(self.x, self.length, *how)
+
+    def correlations(self, components: np.ndarray, protocol: str) -> np.ndarray:
+        """Of each component with the flow: over everything, or over the training years."""
+        rows = (
+            slice(None) if protocol == "hindsight" else slice(self.length - 1, self.window.n_train)
+        )
+        return np.nan_to_num([correlation(self.x[rows], part[rows]) for part in components])
+
+    def _select(self, setting: Setting, protocol: str) -> tuple[np.ndarray, bool]:
+        components = self.components(setting, protocol)
+        r = self.correlations(components, protocol)
+        passed = r > self.threshold
+        return components[passed if passed.any() else [r.argmax()]], bool(passed.any())
+
+    @cached_property
+    def selected(self) -> dict[tuple[Setting, str], tuple[np.ndarray, bool]]:
+        """The components above the threshold, and whether there were any: if not, the nearest."""
+        keys = list(product(self.settings, ["causal", "hindsight"]))
+        return dict(zip(keys, in_threads(lambda key: self._select(*key), keys), strict=True))
+
+    def inputs(self, setting: Setting, protocol: str, reading: str = "separate") -> np.ndarray:
+        """A row for each origin."""
+        parts = self.selected[setting, protocol][0]
+        return np.vstack(
+            {"separate": parts, "sum": [parts.sum(axis=0)], "with_flow": [*parts, self.x]}[reading]
+        ).T
+
+    def training_origins(self, lead: int) -> tuple[np.ndarray, np.ndarray]:
+        """Origins with an observed target: those to fit on, and the last quarter to validate on."""
+        origins = np.flatnonzero(self.window.observed.iloc[lead : self.window.n_train].notna())
+        return tuple(np.split(origins, [round(0.75 * len(origins))]))  # type: ignore[return-value]
+
+    def tune(self, inputs: np.ndarray, lead: int) -> tuple[models.Tuning, np.ndarray]:
+        """The grid search, and the training origins that have inputs."""
+        early, late = self.training_origins(lead)
+        early = early[np.isfinite(inputs[early, 0])]
+        rows, stride = np.r_[early, late], max(1, round(len(early) / TUNING_ROWS))
+        return models.tune_svr(
+            inputs[rows], self.x[rows + lead], len(early), self.engine, stride
+        ), rows
+
+    def _fit(self, inputs: np.ndarray, lead: int) -> Fit:
+        tuning, rows = self.tune(inputs, lead)
+        predict = models.fit_svr(
+            inputs[rows], self.x[rows + lead], tuning.c, tuning.gamma, self.engine
+        )
+        return Fit(
+            np.maximum(tuning.forecasts, 0), np.maximum(predict(inputs[self.window.origins()]), 0)
+        )
+
+    def fits(self, all_inputs: list[np.ndarray], lead: int) -> list[Fit]:
+        """The two levels often select the same components, which are then fitted once."""
+        keys = [(sha256(inputs.tobytes()).digest(), lead) for inputs in all_inputs]
+        new = {
+            key: inputs
+            for key, inputs in zip(keys, all_inputs, strict=True)
+            if key not in self._fits
+        }
+        self._fits.update(
+            zip(new, in_threads(lambda inputs: self._fit(inputs, lead), new.values()), strict=True)
+        )
+        return [self._fits[key] for key in keys]
+
+    def _table(self, values: np.ndarray, lead: int, *label: str) -> pd.DataFrame:
+        window = self.window
+        return forecast_table(
+            values * window.train.std(), window.observed, window.origins(), *label, leads=[lead]
+        )
+
+    def _combine(
+        self, fits: list[Fit], lead: int, choice: str, variant: str, protocol: str
+    ) -> list[pd.DataFrame]:
+        """The best setting and the average of the best three, judged on the `choice` years."""
+        test = np.array([fit.test for fit in fits]).T
+        if choice == "test":
+            observed = (
+                self._table(test[:, 0], lead, "observed").observed.to_numpy()
+                / self.window.train.std()
+            )
+            judged, observed = test[np.isfinite(observed)], observed[np.isfinite(observed)]
+        else:
+            judged = np.array([fit.validation for fit in fits]).T
+            observed = self.x[self.training_origins(lead)[1] + lead]
+        best = np.argsort(((judged - observed[:, None]) ** 2).sum(axis=0), kind="stable")[:3]
+        weights = models.aic_average(judged[:, best], observed)
+        self.choices.append({
+            "step": self.window.step, "lead": lead, "protocol": protocol, "variant": variant,
+            "best three": ", ".join(" ".join(map(str, self.settings[i])) for i in best),
+            **{f"weight {rank + 1}": weight for rank, weight in enumerate(weights)},
+            "distinct": np.unique(judged[:, best], axis=1).shape[1],
+        })  # fmt: skip
+        return [
+            self._table(test[:, best[0]], lead, "best_dwt_svr", variant, protocol),
+            self._table(
+                np.maximum(test[:, best] @ weights, 0), lead, "ensemble", variant, protocol
+            ),
+        ]
+
+    def _grid(self, lead: int, protocol: str, reading: str) -> list[pd.DataFrame]:
+        fits = self.fits(
+            [self.inputs(setting, protocol, reading) for setting in self.settings], lead
+        )
+        own, other = ("training", "test") if protocol == "causal" else ("test", "training")
+        if reading != "separate":
+            return self._combine(fits, lead, own, f"inputs={reading}", protocol)
+        mixed = f"decomposition={'past' if protocol == 'causal' else 'whole'};choice={other}"
+        return [
+            *self._combine(fits, lead, own, "", protocol),
+            *self._combine(fits, lead, other, mixed, "hindsight"),
+            *(
+                self._table(fit.test, lead, "dwt_svr", str(setting), protocol)
+                for setting, fit in zip(self.settings, fits, strict=True)
+            ),
+        ]
+
+    def forecasts(self) -> pd.DataFrame:
+        """Every forecast at this step. The other readings of the inputs run at lead 1 only."""
+        self.choices.clear()
+        tables = [pick(baseline_forecasts(self.window, max(self.leads)), lead=list(self.leads))]
+        for lead in self.leads:
+            tables.append(self._table(self.fits([self.x[:, None]], lead)[0].test, lead, "svr"))
+            for protocol, reading in product(
+                ["causal", "hindsight"], self.readings if lead == 1 else READINGS[:1]
+            ):
+                tables += self._grid(lead, protocol, reading)
+        return join(tables)
+
+    def describe_fallbacks(self) -> str:
+        empty = sum(not passed for _, passed in self.selected.values())
+        same = sum(choice["distinct"] == 1 for choice in self.choices)
+        return (
+            f"By {self.window.step}: in {empty} of {len(self.selected)} decompositions no component"
+            f" passed the threshold, and the most correlated one was used; in {same} of"
+            f" {len(self.choices)} ensembles the three best forecasts were identical."
+        )
+
+
+def score_all(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """The 36 settings get plain scores, and the other models tests against their rivals too."""
+    in_grid = forecasts.model == "dwt_svr"
+    return pd.concat(
+        [score(forecasts[~in_grid], ["svr", "best_dwt_svr"]), score(forecasts[in_grid])]
+    )
+
+
+def table_1(windows: Sequence[Window]) -> pd.DataFrame:
+    rows = {
+        window.step: window.observed.agg(["mean", "min", "max", "std", "skew"])
+        for window in windows
+    }
+    return (
+        pd.DataFrame(rows)
+        .T.rename(columns={"std": "deviation", "skew": "skewness"})
+        .rename_axis("step")
+    )
+
+
+def grid_table(scores: pd.DataFrame, step: str, protocol: str, metric: str = "nse") -> pd.DataFrame:
+    """Tables 2 to 5: a row for each wavelet, and a column for each mode and level."""
+    rows = pick(scores, model="dwt_svr", step=step, protocol=protocol, metric=metric, lead=1)
+    labels = rows.variant.str.extract(
+        r"wavelet=(?P<wavelet>.*);mode=(?P<mode>.*);level=(?P<level>.*)"
+    )
+    cells = labels.astype({"level": int}).assign(value=rows.value.to_numpy())
+    return score_table(cells, "wavelet", ["mode", "level"], wavelet=WAVELETS, mode=MODES)
+
+
+def summary(scores: pd.DataFrame, metric: str = "nse") -> pd.DataFrame:
+    """Tables 6 to 8, with hindsight and without, beside the baselines."""
+    names = [*MODELS, *BASELINES]
+    return score_table(
+        scores,
+        ["protocol", "model"],
+        ["step", "lead"],
+        protocol=["hindsight", "causal"],
+        model=names,
+        variant="",
+        metric=metric,
+    )
+
+
+def leak(scores: pd.DataFrame, model: str = "ensemble") -> pd.DataFrame:
+    """NSE from as printed to causal, taking away one kind of hindsight at a time."""
+    stages = {
+        "as printed": ("", "hindsight"),
+        "chosen beforehand": ("decomposition=whole;choice=training", "hindsight"),
+        "past decomposed": ("decomposition=past;choice=test", "hindsight"),
+        "both: causal": ("", "causal"),
+    }
+    table = score_table(
+        scores, ["variant", "protocol"], ["step", "lead"], model=model, metric="nse"
+    )
+    return table.loc[list(stages.values())].set_axis(list(stages))
+
+
+def leak_shares(scores: pd.DataFrame) -> pd.DataFrame:
+    """The NSE that each kind of hindsight adds, as the mean over both orders of taking them away."""
+    printed, whole, chosen, causal = (row for _, row in leak(scores).iterrows())
+    shares = {
+        "whole-record decomposition": (printed - chosen + whole - causal) / 2,
+        "choosing on the test years": (printed - whole + chosen - causal) / 2,
+    }
+    return pd.DataFrame(shares).T

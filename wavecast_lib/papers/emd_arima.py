@@ -1,0 +1,167 @@
+"""Wang, Qiu and Li (2018): an ARIMA model for each EMD or EEMD component of ten-day flow."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from wavecast_lib import models, transforms
+from wavecast_lib.arrays import unit_free
+from wavecast_lib.evaluation import (
+    baseline_forecasts,
+    forecast_table,
+    join,
+    pick,
+    score,
+    score_table,
+)
+from wavecast_lib.evaluation.metrics import correlation
+from wavecast_lib.records import Needs, Window
+from wavecast_lib.records.steps import days_in, shift
+from wavecast_lib.speed import in_threads
+
+NEEDS = Needs("emd_arima", "ten_day", train_years=6, test_years=5, fewest_train_years=4)
+MODELS = ["arima", "emd_arima", "eemd_arima"]
+YEAR = 36
+HORIZON = 3  # the paper looks one period ahead; three make a month
+AGGREGATE = "aggregate=ten_day"
+
+Decomposition = Callable[[np.ndarray], np.ndarray]
+
+
+def mape(observed: np.ndarray, forecast: np.ndarray) -> float:
+    """Mean absolute error relative to the flow, as a fraction. Zero flows are left out."""
+    wet = observed > 0
+    return float(np.mean(np.abs(forecast[wet] / observed[wet] - 1))) if wet.any() else np.nan
+
+
+def emd_with_forecast(past: np.ndarray, max_lag: int = YEAR) -> np.ndarray:
+    """Add a year of ARIMA forecasts, decompose, and drop that year: the edge moves away."""
+    ahead, _ = models.identify(past, max_lag).model.forecast(YEAR)
+    return transforms.emd(np.r_[past, np.maximum(ahead, 0)], engine="compiled")[:, : len(past)]
+
+
+@dataclass(frozen=True)
+class Study:
+    """The paper's pipeline on one window."""
+
+    window: Window
+    max_lag: int = YEAR
+    members: int = 100
+    noise: float = 0.2
+    seed: int = 0
+    engine: str = "compiled"
+    fits: list[tuple[str, bool, bool]] = field(default_factory=list)  # model, fell back, white
+
+    @cached_property
+    def x(self) -> np.ndarray:
+        """The series in training standard deviations."""
+        return unit_free(self.window.series, self.window.train.std())
+
+    def span(self, origin: int) -> tuple[int, int]:
+        """Where the six years before the forecast year begin, and where that year ends."""
+        n_train = self.window.n_train
+        year = n_train + (origin + 1 - n_train) // YEAR * YEAR
+        return year - min(6 * YEAR, n_train), year + YEAR
+
+    @cached_property
+    def decompositions(self) -> dict[tuple[str, str], Decomposition]:
+        """By model and variant."""
+        ensemble = {"members": self.members, "noise": self.noise, "seed": self.seed}
+        return {
+            ("arima", ""): np.atleast_2d,
+            ("emd_arima", ""): partial(transforms.emd, ends="wave"),
+            ("eemd_arima", ""): partial(transforms.eemd, ends="wave", **ensemble),  # type: ignore[arg-type]
+            ("emd_arima", "ends=mirror"): transforms.emd,
+            ("emd_arima", "ends=forecast"): partial(emd_with_forecast, max_lag=self.max_lag),
+            ("emd_arima", "sifting=thorough"): partial(transforms.emd, ends="wave", thorough=True),
+        }
+
+    def run(self, model: str, variant: str = "", protocol: str = "causal") -> pd.DataFrame:
+        """At each origin: decompose, identify a model for each component, and add their forecasts."""
+        decompose = self.decompositions[model, variant]
+
+        def from_origin(origin: int) -> np.ndarray:
+            first, year_end = self.span(origin)
+            seen = origin + 1 if protocol == "causal" else year_end
+            total = np.zeros(HORIZON)
+            for part in decompose(self.x[first:seen])[:, : origin + 1 - first]:
+                if part.any():  # EEMD's slowest IMFs can be empty
+                    found = models.identify(part, self.max_lag, self.engine)
+                    ahead, failed = found.model.forecast(HORIZON)
+                    self.fits.append((model, failed, found.whiteness_p > 0.05))
+                    total += ahead
+            return np.maximum(total, 0) * self.window.train.std()
+
+        origins = self.window.origins()
+        return forecast_table(
+            in_threads(from_origin, origins),
+            self.window.observed,
+            origins,
+            model,
+            variant,
+            protocol,
+        )
+
+    @cached_property
+    def months(self) -> Window:
+        return self.window.by_month()
+
+    def monthly(self, ten_day: pd.DataFrame, true_forecast: bool) -> pd.DataFrame:
+        """Monthly means of three ten-day forecasts, weighted by their days.
+
+        A true forecast issues all three before the month. The paper's aggregate issues each
+        one period ahead, and so two of them inside the month.
+        """
+        rows = ten_day[ten_day.lead == (ten_day.target.dt.day // 10 + 1 if true_forecast else 1)]
+        month, days = shift(rows.target, 0, "month"), days_in(rows.target, "ten_day")
+        totals = (rows.forecast * days).groupby(month).sum(min_count=3).dropna()
+        origins = self.months.series.index.get_indexer(shift(totals.index, -1, "month"))
+        model, variant, protocol = rows[["model", "variant", "protocol"]].iloc[0]
+        if not true_forecast:
+            variant, protocol = AGGREGATE, "hindsight"
+        means = (totals / days_in(totals.index, "month"))[origins >= 0]
+        return forecast_table(
+            means, self.months.observed, origins[origins >= 0], model, variant, protocol
+        )
+
+    def forecasts(self) -> pd.DataFrame:
+        """Every forecast of the chapter, baselines included."""
+        runs = [self.run(*label) for label in self.decompositions]
+        runs += [self.run(model, "", "hindsight") for model in MODELS[1:]]
+        naive = baseline_forecasts(self.window, HORIZON)
+        aggregated = [*runs[: len(MODELS)], *(rows for _, rows in naive.groupby("model"))]
+        return join([
+            *runs,
+            naive,
+            *(self.monthly(rows, true_forecast=True) for rows in runs),
+            *(self.monthly(rows, true_forecast=False) for rows in aggregated),
+            baseline_forecasts(self.months, 1),
+        ])  # fmt: skip
+
+    def score(self, forecasts: pd.DataFrame) -> pd.DataFrame:
+        return score(forecasts, ["arima"], {"mape": mape, "r": correlation})
+
+    def fit_counts(self) -> pd.DataFrame:
+        fits = pd.DataFrame(self.fits, columns=["model", "fell back", "white residuals"])
+        return fits.assign(fits=1).groupby("model")[["fits", "fell back", "white residuals"]].sum()
+
+
+def table_1(scores: pd.DataFrame, names: list[str] = MODELS) -> pd.DataFrame:
+    """The paper's four scores: ten days ahead, its monthly aggregate, and a true month ahead."""
+    wanted = {"model": names, "metric": ["mape", "rmse", "mae", "r"], "lead": 1}
+    parts = {
+        "ten days": pick(scores, step="ten_day", variant="", protocol="causal"),
+        "monthly aggregate": pick(scores, step="month", variant=AGGREGATE),
+        "month ahead": pick(scores, step="month", variant="", protocol="causal"),
+    }
+    tables = {name: score_table(rows, "model", "metric", **wanted) for name, rows in parts.items()}
+    return pd.concat(tables, names=["forecast"])
+
+
+def table_2(first_table: pd.DataFrame) -> pd.DataFrame:
+    """The paper's skill score (Eq. 16): 1 - MAE / ARIMA's MAE."""
+    mae = first_table.mae.unstack("forecast", sort=False)
+    return (1 - mae / mae.loc["arima"]).drop("arima")

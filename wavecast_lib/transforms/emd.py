@@ -1,0 +1,83 @@
+"""Empirical mode decomposition (Huang et al. 1998) and its ensemble form (Wu and Huang 2009).
+
+The last row is always the residue: the series less its intrinsic mode functions (IMFs). The
+series is first divided by its standard deviation, because PyEMD's thresholds are absolute and
+its result would otherwise depend on the unit.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavecast_lib.arrays import as_series
+from wavecast_lib.errors import WavecastError, check_whole, unknown
+from wavecast_lib.transforms import sifting
+
+ENDS = ["mirror", "wave"]
+MOST_IMFS = 40
+
+
+def _pyemd(x: np.ndarray, most: int) -> np.ndarray:
+    from PyEMD import EMD  # takes a second to import
+
+    sifter = EMD()
+    with np.errstate(divide="ignore", invalid="ignore"):  # one of its tests divides by the IMF
+        sifter.emd(x, max_imf=most)
+    return sifter.get_imfs_and_residue()[0]
+
+
+def _is_wave(ends: str) -> bool:
+    if ends not in ENDS:
+        raise unknown("end treatment", ends, ENDS)
+    return ends == "wave"
+
+
+def emd(
+    values: ArrayLike,
+    n_imfs: int | None = None,
+    ends: str = "mirror",
+    engine: str | None = None,
+    thorough: bool = False,
+) -> np.ndarray:
+    """The IMFs, fastest first, and the residue.
+
+    With `n_imfs` there are exactly that many: slower ones stay in the residue, and missing
+    ones are zero. `engine` is "pyemd" or "compiled"; PyEMD is the default for what it can do.
+    `thorough` stops sifting by the rule of R's EMD package, which sifts far longer than PyEMD.
+    """
+    x, wave = as_series(values), _is_wave(ends)
+    if n_imfs is not None:
+        check_whole("n_imfs", n_imfs, 0, MOST_IMFS)
+    engine = engine or ("compiled" if wave or thorough else "pyemd")
+    if engine not in ("pyemd", "compiled"):
+        raise unknown("engine", engine, ["pyemd", "compiled"])
+    if engine == "pyemd" and (wave or thorough):
+        raise WavecastError(
+            "PyEMD only mirrors, and has its own stopping rule; use engine='compiled'."
+        )
+    most, imfs = MOST_IMFS if n_imfs is None else n_imfs, np.empty((0, len(x)))
+    if most and np.ptp(x):
+        z = x / x.std()
+        imfs = x.std() * (
+            _pyemd(z, most) if engine == "pyemd" else sifting.sift(z, most, wave, thorough)
+        )
+    missing = np.zeros((0 if n_imfs is None else n_imfs - len(imfs), len(x)))
+    return np.vstack([imfs, missing, x - imfs.sum(axis=0)])
+
+
+def eemd(
+    values: ArrayLike, members: int = 100, noise: float = 0.2, seed: int = 0, ends: str = "mirror"
+) -> np.ndarray:
+    """The mean IMFs of noisy copies of the series, log2(n) - 1 of them, and the residue.
+
+    `noise` is in standard deviations of the series (PyEMD's is in ranges). Members come in
+    pairs with opposite noise, so that none of it is left in the residue.
+    """
+    x = as_series(values)
+    check_whole("members", members, 2, 10_000)
+    if members % 2 or not 0 <= noise <= 10:
+        raise WavecastError("EEMD needs an even number of members, and noise from 0 to 10.")
+    # Drawn step by step, so that a longer series keeps the noise of its earlier steps.
+    draws = noise * np.random.default_rng(seed).standard_normal((len(x), members // 2)).T
+    copies = x / (x.std() or 1) + np.ascontiguousarray(np.vstack([draws, -draws]))
+    imfs = x.std() * sifting.mean_imfs(copies, max(1, int(np.log2(len(x))) - 1), _is_wave(ends))
+    return np.vstack([imfs, x - imfs.sum(axis=0)])
