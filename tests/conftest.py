@@ -80,3 +80,19 @@ def command(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def monthly():
+    """Forty years of monthly flow."""
+    return records.load("USGS-01440000").series["1960":"1999"].resample("MS").mean().to_numpy()
+
+
+@pytest.fixture
+def window_of(tidy):
+    """The window of a series or a table, read back from a file as a chapter would."""
+
+    def window(data, needs, *dates):
+        return records.choose_window(records.load(tidy(data)), needs, *dates)
+
+    return window

@@ -15,7 +15,15 @@ import pandas as pd
 from wavecast_lib import models, transforms
 from wavecast_lib.arrays import unit_free
 from wavecast_lib.errors import WavecastError, check_whole
-from wavecast_lib.evaluation import baseline_forecasts, forecast_table, join, rmse, score
+from wavecast_lib.evaluation import (
+    BASELINES,
+    baseline_forecasts,
+    forecast_table,
+    join,
+    pick,
+    rmse,
+    score,
+)
 from wavecast_lib.evaluation.metrics import ratio
 from wavecast_lib.records import Needs, Window
 from wavecast_lib.speed import in_threads
@@ -272,16 +280,33 @@ class Study:
         )
 
 
-def by_extension(scores: pd.DataFrame, metric: str, protocol: str) -> pd.Series:
-    """One site's row of Table 6 (nrmse) or Table 7 (nse)."""
-    values = scores[
-        (scores.model == "dwt_arma") & (scores.metric == metric) & (scores.protocol == protocol)
-    ]
-    values = values.set_index("variant").value
-    return pd.Series(
-        {
-            (block, name): values[variant(block, f"extension={name}")]
-            for block in BLOCKS
-            for name in EXTENSIONS
-        }
-    )
+def table_3(window: Window) -> pd.DataFrame:
+    values = window.observed
+    row = {"years": len(values) / 12, "mean": values.mean(), "deviation": values.std()}
+    return pd.DataFrame([row])
+
+
+def by_extension(scores: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """One site's rows of Table 6 (nrmse) or Table 7 (nse), with hindsight and without."""
+    values = pick(scores, model="dwt_arma", metric=metric).set_index(["protocol", "variant"]).value
+    rows = {
+        (block, protocol): [values[protocol, variant(block, f"extension={e}")] for e in EXTENSIONS]
+        for block, protocol in product(BLOCKS, ["hindsight", "causal"])
+    }
+    return pd.DataFrame(rows, list(EXTENSIONS)).T.rename_axis(["block", "protocol"])
+
+
+def summary(scores: pd.DataFrame) -> pd.DataFrame:
+    """A row for each headline model, and a column for each metric and length of block."""
+    labels = {
+        "dwt_arma, whole record": ("dwt_arma", "decomposition=whole", "hindsight"),
+        "dwt_arma, hindsight": ("dwt_arma", "", "hindsight"),
+    } | {name: (name, "", "causal") for name in ["dwt_arma", "emd_arma", "arma", *BASELINES]}
+    values = pick(scores, reference="").set_index(["model", "variant", "protocol", "metric"])
+    values = values.value.sort_index()
+    columns = {
+        (label, block): values[model, variant(block, setting), protocol]
+        for (label, (model, setting, protocol)), block in product(labels.items(), BLOCKS)
+    }
+    table = pd.DataFrame(columns).T.rename_axis(["model", "block"])
+    return table.unstack("block").loc[list(labels)]

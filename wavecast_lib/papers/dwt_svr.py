@@ -1,5 +1,6 @@
 """Liu, Zhou, Chen and Guo (2014): support vector regression on wavelet components."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -54,6 +55,11 @@ class Fit(NamedTuple):
 def highest_level(n: float, wavelet: str) -> float:
     """Equation 13: the level at which the series becomes shorter than the filter."""
     return float(np.log2(n / (2 * int(wavelet.removeprefix("db")) - 1)))
+
+
+def any_level() -> warnings.catch_warnings:
+    """Silences PyWavelets, which warns of the depth that the paper asks for."""
+    return warnings.catch_warnings(action="ignore", category=UserWarning)
 
 
 @dataclass(frozen=True)
@@ -143,7 +149,7 @@ class Study:
     def tune(self, inputs: np.ndarray, lead: int) -> tuple[models.Tuning, np.ndarray]:
         """The grid search, and the training origins that have inputs."""
         early, late = self.training_origins(lead)
-        early = early[np.isfinite(inputs[early, 0])]
+        early = early[np.isfinite(inputs[early]).all(axis=1)]
         rows, stride = np.r_[early, late], max(1, round(len(early) / TUNING_ROWS))
         return models.tune_svr(
             inputs[rows], self.x[rows + lead], len(early), self.engine, stride
@@ -227,6 +233,8 @@ class Study:
         """Every forecast at this step. The other readings of the inputs run at lead 1 only."""
         self.choices.clear()
         tables = [pick(baseline_forecasts(self.window, max(self.leads)), lead=list(self.leads))]
+        recent = np.array([pd.Series(self.x).shift(lag) for lag in range(3)]).T
+        tables.append(self._table(self.fits([recent], 1)[0].test, 1, "svr", "lags=3"))
         for lead in self.leads:
             tables.append(self._table(self.fits([self.x[:, None]], lead)[0].test, lead, "svr"))
             for protocol, reading in product(
@@ -311,3 +319,16 @@ def leak_shares(scores: pd.DataFrame) -> pd.DataFrame:
         "choosing on the test years": (printed - whole + chosen - causal) / 2,
     }
     return pd.DataFrame(shares).T
+
+
+def readings(scores: pd.DataFrame) -> pd.DataFrame:
+    """NSE at lead 1 for each reading of the inputs, and for plain SVR on one step and on three."""
+    table = score_table(scores, ["model", "variant"], ["step", "protocol"], metric="nse", lead=1)
+    rows = {
+        "each component": ("best_dwt_svr", ""),
+        "their sum": ("best_dwt_svr", "inputs=sum"),
+        "each, and the flow": ("best_dwt_svr", "inputs=with_flow"),
+        "svr": ("svr", ""),
+        "svr, three lags": ("svr", "lags=3"),
+    }
+    return table.reindex(list(rows.values())).set_axis(list(rows))

@@ -165,3 +165,9 @@ def table_2(first_table: pd.DataFrame) -> pd.DataFrame:
     """The paper's skill score (Eq. 16): 1 - MAE / ARIMA's MAE."""
     mae = first_table.mae.unstack("forecast", sort=False)
     return (1 - mae / mae.loc["arima"]).drop("arima")
+
+
+def readings(scores: pd.DataFrame) -> pd.DataFrame:
+    """Every variant of the three models, ten days ahead."""
+    wanted = {"model": MODELS, "metric": ["mape", "rmse", "mae", "r"], "step": "ten_day", "lead": 1}
+    return score_table(scores, ["protocol", "model", "variant"], "metric", **wanted)

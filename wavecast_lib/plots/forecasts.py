@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from wavecast_lib.plots.series import lines
 from wavecast_lib.plots.style import BLUE, GREY, axis_label, legend, panels, style
 from wavecast_lib.records import Window
-from wavecast_lib.records.steps import PLURAL
+from wavecast_lib.records.steps import PLURAL, calendar
 
 
 def _by_model(forecasts: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -32,7 +32,13 @@ def hydrograph(
         name: rows.set_index("target").forecast for name, rows in _by_model(forecasts).items()
     }
     observed = forecasts.groupby("target")["observed"].first()
-    lines({"observed": observed, **series}, ax, ylabel=axis_label(window), **labels)
+    steps = calendar(observed.index[0], observed.index[-1], forecasts.step.iloc[0])
+    lines(
+        pd.DataFrame({"observed": observed, **series}).reindex(steps),
+        ax,
+        ylabel=axis_label(window),
+        **labels,
+    )
 
 
 def scatter(forecasts: pd.DataFrame, window: Window, by: str = "lead") -> None:

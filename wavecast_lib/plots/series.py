@@ -50,17 +50,22 @@ def components(rows: ArrayLike, names: Sequence[str], index: pd.Index, unit: str
 
 
 def autocorrelations(
-    series: Mapping[str, ArrayLike], lags: int, steps: str, axes: Any = None
+    series: Mapping[str, ArrayLike], lags: int, steps: str, axes: Any = None, partial: bool = False
 ) -> None:
     """A panel for each series. White noise stays between the dashed lines 95% of the time."""
     axes = np.ravel(panels(1, len(series), 2.4, sharey=True)) if axes is None else axes
     for ax, (name, values) in zip(axes, series.items(), strict=True):
         color = style(name).get("color", "black")
-        ax.vlines(range(1, lags + 1), 0, autocorrelation(values, lags), color=color)
+        r = autocorrelation(values, lags)
+        if partial:
+            from statsmodels.tsa.stattools import pacf
+
+            r = pacf(values, lags, "ldb")[1:]
+        ax.vlines(range(1, lags + 1), 0, r, color=color)
         for bound in np.array([-1.96, 1.96]) / np.sqrt(np.size(values)):
             ax.axhline(bound, color=GREY, linestyle="--", linewidth=0.8)
         ax.set(title=name, xlabel=f"Lag ({steps})")
-    axes[0].set_ylabel("Autocorrelation")
+    axes[0].set_ylabel("Partial autocorrelation" if partial else "Autocorrelation")
 
 
 def periodogram(values: ArrayLike, ax: Axes | None = None, **labels: Any) -> None:

@@ -1,21 +1,25 @@
 """Pictures of continuous wavelet transforms."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import ScalarFormatter
 
 from wavecast_lib.plots.style import panels
-from wavecast_lib.transforms import Morlet
+from wavecast_lib.transforms import CrossWavelet, Morlet
 
 
-def scalogram(transform: Morlet, dates: pd.Index, ax: Axes | None = None) -> None:
-    """Power by date and period, over four decades. The ends distort the veiled part."""
-    ax = ax or panels()
-    shown = slice(None, None, max(1, len(dates) // 1500))  # a page has no more pixels
-    periods, power = transform.periods, transform.power[:, shown]
-    level = np.log10(np.maximum(power / power.max(), 1e-4))
-    mesh = ax.pcolormesh(dates[shown], periods, level, cmap="viridis", shading="gouraud")
+def _plane(
+    ax: Axes, transform: Morlet, dates: pd.Index, field: np.ndarray, label: str, outline: Any
+) -> None:
+    """A field by date and period, with the cone of influence veiled."""
+    shown = slice(None, None, max(1, len(dates) // 1200))  # a page has no more pixels
+    periods = transform.periods
+    mesh = ax.pcolormesh(dates[shown], periods, field[:, shown], cmap="viridis")
+    if outline is not None and np.ptp(outline[:, shown].astype(int)):
+        ax.contour(dates[shown], periods, outline[:, shown], [0.5], colors="k", linewidths=0.5)
     ax.fill_between(
         dates[shown], transform.cone[shown], periods[-1], color="white", alpha=0.5, lw=0
     )
@@ -23,4 +27,41 @@ def scalogram(transform: Morlet, dates: pd.Index, ax: Axes | None = None) -> Non
     ax.set(ylim=(periods[-1], periods[0]), ylabel="Period (days)")
     ax.yaxis.set_major_formatter(ScalarFormatter())
     ax.grid(False)
-    ax.figure.colorbar(mesh, ax=ax, label="log₁₀ relative power", pad=0.01)
+    ax.figure.colorbar(mesh, ax=ax, label=label, pad=0.01)
+
+
+def _decades(power: np.ndarray) -> np.ndarray:
+    return np.log10(np.maximum(power / (power.max() or 1), 1e-4))
+
+
+def scalogram(
+    transform: Morlet,
+    dates: pd.Index,
+    ax: Axes | None = None,
+    noise: np.ndarray | None = None,
+    **labels: Any,
+) -> None:
+    """Power over four decades. Given the power of red `noise`, outline the 5% level."""
+    ax = ax or panels()
+    outline = None if noise is None else transform.significant(noise)
+    _plane(ax, transform, dates, _decades(transform.power), "log₁₀ relative power", outline)
+    ax.set(**labels)
+
+
+def cross_scalogram(cross: CrossWavelet, dates: pd.Index, axes: Any, name: str = "") -> None:
+    """Cross-wavelet power and coherence, in two panels, with phase arrows where they agree.
+
+    An arrow points right in phase, left in antiphase, and down where the first series lags.
+    """
+    power, coherence = axes
+    transform = cross.transform
+    _plane(power, transform, dates, _decades(cross.power), "log₁₀ power", cross.significant)
+    _plane(coherence, transform, dates, cross.coherence, "Coherence", None)
+    grid = np.s_[2 :: len(transform.periods) // 12 + 1, :: len(dates) // 22 + 1]
+    angle = np.where(cross.coherence > 0.5, cross.phase, np.nan)[grid]
+    for ax, title in zip(axes, (f"{name}: power", f"{name}: coherence"), strict=True):
+        ax.quiver(
+            dates[grid[1]], transform.periods[grid[0]], np.cos(angle), np.sin(angle), pivot="mid",
+            scale=24, width=0.006, facecolor="white", edgecolor="black", linewidth=0.4,
+        )  # fmt: skip
+        ax.set_title(title)

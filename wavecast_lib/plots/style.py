@@ -19,11 +19,14 @@ STYLES: dict[str, dict[str, Any]] = {
     "persistence": {"color": GREY, "linestyle": ":"},
     "climatology": {"color": GREY, "linestyle": "-."},
     "damped_anomaly": {"color": GREY, "linestyle": "--"},
-    # A chapter's first wavelet model is blue, and its twin without decomposition orange.
-    "wavelet_arfima": {"color": BLUE},
-    "ma_arfima": {"color": ORANGE},
-    "haar_ar": {"color": GREEN},
 }
+FAMILIES = {  # a paper's main model, its second, a third, and the twin without decomposition
+    BLUE: "wavelet_arfima dwt_arma dwt_svr best_dwt_svr m23 emd_arima recipe",
+    GREEN: "haar_ar emd_arma ensemble stepwise eemd_arima",
+    PURPLE: "ann",
+    ORANGE: "ma_arfima arma svr seasonal_increment arima recipe_plain",
+}
+STYLES |= {name: {"color": color} for color, names in FAMILIES.items() for name in names.split()}
 
 RC = {
     "axes.grid": True,

@@ -103,12 +103,16 @@ class Window:
         last = len(self.series) - 1
         return np.r_[np.arange(self.n_train - 1, last, stride), last]
 
-    def shortened(self, train_years: int, test_steps: int) -> "Window":
+    def shortened(self, train_years: int, test_steps: int, test_months: int = 0) -> "Window":
         """The years just before the test period and its first steps: enough for an audit."""
         earliest = self.test_start - pd.DateOffset(years=train_years)
         start = max(self.start, self.observed[:earliest].last_valid_index() or self.start)
         tested = self.observed[self.test_start :].dropna().index[:test_steps]
-        return replace(self, start=start, end=min(self.end, last_day(tested, self.step)[-1]))
+        end = last_day(tested, self.step)[-1]
+        if test_months:  # gaps may leave the first months unobserved
+            months = self.by_month()
+            end = max(end, months.shortened(train_years, test_months).end)
+        return replace(self, start=start, end=min(self.end, end))
 
     def by_month(self) -> "Window":
         """The same dates in monthly steps."""
@@ -219,7 +223,7 @@ def choose_window(
     if split:
         needed += (
             f", with {needs.fewest_train_years} of them before test_start and at least"
-            f" {FEWEST_TESTS} {ADJECTIVE[needs.step]} values after it"
+            f" {FEWEST_TESTS} observed {PLURAL[needs.step]} after it"
         )
     within = " within the dates given" if since or until else ""
     raise WavecastError(

@@ -36,6 +36,10 @@ class Morlet:
         steps = np.arange(self.coefficients.shape[1])
         return FOURIER_FACTOR / np.sqrt(2) * np.minimum(steps + 1, len(steps) - steps)
 
+    def significant(self, noise: np.ndarray) -> np.ndarray:
+        """Where noise of this mean power at each period would reach less than 5% of the time."""
+        return self.power > -np.log(0.05) * noise[:, None]  # its power is exponential
+
 
 def morlet(values: ArrayLike, periods: ArrayLike) -> Morlet:
     """Transform a series, less its mean and padded with zeros, at periods given in steps."""

@@ -1,0 +1,30 @@
+"""The check that a student runs after an exercise."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavecast_lib.errors import WavecastError
+from wavecast_lib.plots import say
+
+
+def check(answer: object, expected: ArrayLike, hint: str, tolerance: float = 1e-6) -> None:
+    """Raise an error with the hint unless `answer` is `expected`, to `tolerance` of its size.
+
+    An answer of `...` has not been given yet, and lets the notebook run on.
+    """
+    if answer is Ellipsis:
+        say("No answer yet: replace the three dots above.")
+        return
+    right = np.asarray(expected, dtype=float)
+    try:
+        given = np.asarray(answer, dtype=float)
+    except (TypeError, ValueError):
+        raise WavecastError(f"Not yet: the answer should be made of numbers. {hint}") from None
+    if given.shape != right.shape:
+        raise WavecastError(
+            f"Not yet: the shape should be {right.shape}, not {given.shape}. {hint}"
+        )
+    size = np.abs(np.nan_to_num(right)).max()
+    if not np.allclose(given, right, rtol=0, atol=tolerance * size, equal_nan=True):
+        raise WavecastError(f"Not yet. {hint}")
+    say("That is right.")

@@ -1,0 +1,77 @@
+"""Tables of scores as pictures."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from wavecast_lib.plots.style import GREY, legend, panels, style
+
+
+def _text(label: object) -> str:
+    return "\n".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+def heatmap(
+    table: pd.DataFrame,
+    ax: Axes | None = None,
+    limits: tuple[float, float] | None = None,
+    lower_is_better: bool = False,
+    **labels: Any,
+) -> None:
+    """Each cell's number on its colour; brighter is better. Give panels the same `limits`."""
+    ax = ax or panels(height=0.9 + 0.32 * len(table))
+    values = table.to_numpy(dtype=float)
+    low, high = limits or np.percentile(np.nan_to_num(values), [0, 90])
+    bright = np.clip((values - low) / (high - low or 1), 0, 1)
+    bright = 1 - bright if lower_is_better else bright
+    ax.imshow(bright, cmap="viridis", vmin=0, vmax=1, aspect="auto")
+    for (row, column), value in np.ndenumerate(values):
+        color = "black" if bright[row, column] > 0.55 else "white"
+        ax.text(column, row, f"{value:.2f}", ha="center", va="center", color=color, size="small")
+    ax.set_xticks(range(table.shape[1]), map(_text, table.columns), size="x-small")
+    ax.set_yticks(range(len(table)), map(_text, table.index))
+    ax.grid(False)
+    ax.set(**labels)
+
+
+def dots(table: pd.DataFrame, ax: Axes | None = None, key: bool = True, **labels: Any) -> None:
+    """A line of dots for each row, one for each column. Hindsight is hollow."""
+    ax = ax or panels(height=1.3 + 0.4 * len(table))
+    offsets = np.linspace(-0.25, 0.25, table.shape[1])
+    for (name, values), offset, marker in zip(table.items(), offsets, cycle("osD^vP")):
+        color = style(name).get("color", "black")
+        face = "white" if "hindsight" in str(name) else color
+        ax.plot(
+            values.to_numpy(), np.arange(len(table)) + offset, marker, markersize=6,
+            color=color, markerfacecolor=face, label=str(name),
+        )  # fmt: skip
+    for row in range(0, len(table), 2):
+        ax.axhspan(row - 0.5, row + 0.5, color=GREY, alpha=0.08, linewidth=0)
+    ax.set_yticks(range(len(table)), map(_text, table.index))
+    ax.grid(False, axis="y")
+    ax.set(ylim=(len(table) - 0.5, -0.5), **labels)
+    if key:
+        legend(ax)
+
+
+def swarms(table: pd.DataFrame, ax: Axes | None = None, **labels: Any) -> None:
+    """A line of dots for each column, one for each row, with a bar at their median."""
+    ax = ax or panels(height=1 + 0.4 * table.shape[1])
+    jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(table))
+    for row, (name, values) in enumerate(table.items()):
+        color = style(name).get("color", "black")
+        face = "none" if "hindsight" in str(name) else color
+        ax.plot(values.to_numpy(), row + jitter, "o", color=color, mfc=face, alpha=0.7)
+        ax.vlines(values.median(), row - 0.36, row + 0.36, color="black", linewidth=2, zorder=3)
+    ax.set_yticks(range(table.shape[1]), map(_text, table.columns))
+    ax.grid(False, axis="y")
+    ax.set(ylim=(table.shape[1] - 0.5, -0.5), **labels)
+
+
+def marks(values: pd.Series, ax: Axes) -> None:
+    """An upright line at each value, as a yardstick for dots."""
+    lines = [ax.axvline(value, label=str(name), **style(name)) for name, value in values.items()]
+    ax.legend(handles=lines, loc="upper left", bbox_to_anchor=(1, 1))
