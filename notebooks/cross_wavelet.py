@@ -9,7 +9,11 @@
 # %% [markdown]
 # # Cross-wavelet components
 #
-# @@FINDING
+# Adamowski (2008) reports that a model built from wavelet cycles of flow and weather forecasts a
+# Polish river one and three days ahead with errors over 20% below those of persistence. Worked
+# through, the model is persistence plus a fixed amount for each calendar day, and on our two stand-
+# in rivers it gains nothing. We could not find the paper's record, so we cannot test its own
+# numbers, but the cycles that it prints seem too small to give them.
 
 # %% tags=["remove-input", "stored"]
 import pandas as pd
@@ -289,7 +293,7 @@ for ax, lead in zip(
 # $$1 - \sqrt{1 - \operatorname{mean}(\bar\Delta^2) / \operatorname{mean}(\Delta^2)} .$$
 #
 # `best_increment` takes $\bar\Delta$ from the very years that are scored, so no choice of bands or weather
-# can beat it. It flatters: with $n$ years, pure noise would gain $1 - \sqrt{1 - 1/n}$.
+# can give a better increment. It flatters: with $n$ years, pure noise would gain $1 - \sqrt{1 - 1/n}$.
 
 # %%
 gains = pd.concat({period: paper.gains(scores, period) for period in by_period}, axis=1)
@@ -326,3 +330,196 @@ plots.audit_table(report)
 
 findings = {"averages": averages, "table_9": annual, "stepwise": pd.Series(chosen).to_frame("adds")}
 chapter.save("cross_wavelet", parameters, window, forecasts, scores, findings)
+
+# %% [markdown]
+# ## Against the paper
+#
+# We did not find the paper's record, daily maximum flows of the Skrwa Prawa at Parzen. These **stored
+# results** are this notebook's output on two **stand-ins**, with daily means. The Boone in Iowa is a lowland
+# snowmelt river with the paper's years, but no record of snow. The Ottawa has every variable that the paper
+# uses, but is large and regulated. They are [not bundled](../book/data.md); with them at hand,
+# `wavecast replicate cross_wavelet --check` redoes the results.
+
+
+# %% tags=["hide-input"]
+def beside(name: str, finding: str) -> pd.DataFrame:
+    ours = {river: results.finding(finding) for river, results in rivers.items()}
+    return pd.concat({"Skrwa Prawa": printed("cross_wavelet", name), **ours})
+
+
+tables = {"Skrwa Prawa": printed("cross_wavelet", "tables_13_to_15")}
+for river, results in rivers.items():
+    table = paper.tables_13_to_15(results.scores).xs("causal", level="protocol")
+    tables[river] = table.set_axis(table.columns.map(" ".join), axis=1).loc[
+        tables["Skrwa Prawa"].index
+    ]
+plots.table(
+    pd.concat(tables),
+    "Tables XIII to XV: as printed, and on the stand-ins. RMSE is in mm/day on the Boone, else m³/s.",
+)
+
+table = {
+    (river, period): paper.gains(r.scores, period)
+    for river, r in rivers.items()
+    for period in ("train", "test")
+}
+plots.table(pd.concat(table, axis=1), "The stand-ins: RMSE below persistence's (%), by lead.", 1)
+
+# %% tags=["hide-cell"]
+plots.table(
+    beside("tables_3_to_8", "averages"), "Tables III to VIII: as printed, and on the stand-ins."
+)
+plots.table(beside("table_9", "table_9"), "Table IX: as printed, and on the stand-ins.")
+
+# %% [markdown]
+# Even an increment fitted to the test years themselves stays well short of the printed gain on both rivers,
+# and most of what it does gain is the share that noise would give.
+#
+# The paper's own numbers allow one more check. Adding an increment cannot lower the RMSE by more than the
+# increment's own root mean square, and lowers it that much only if it matches each day's change perfectly. A wave
+# of amplitude $A$ and period $T$ changes in $h$ days by $\sqrt{2}\,A \sin(\pi h / T)$ in root mean square. Here
+# that is for M23's five waves, at the flow's printed amplitudes, before any averaging shrinks them.
+
+# %% tags=["hide-input"]
+plots.table(
+    paper.reach(printed("cross_wavelet", "tables_3_to_8"), errors),
+    "From the paper's tables, in m³/s, by lead.",
+)
+
+# %% [markdown]
+# At every lead, the printed fall is larger than the increment that should cause it. That is no proof of an error:
+# Table III averages over whole years, and the waves may be larger in January to June. But it would need those waves
+# to fall on the same dates in every year, which the paper's own description of them as non-stationary makes unlikely.
+#
+# ### Verdicts
+#
+# Both records are stand-ins, and a miss on another river does not refute the paper.
+#
+# | Claim | Verdict | Why |
+# |---|---|---|
+# | M23 is over 20% better than persistence at 1 and 3 days | *not testable here* | On the stand-ins it is within about 1% of persistence. Stepwise selection gains under 3%, and less than our twin without wavelets. |
+# | M23 is better than the network at 1 and 3 days | *not testable here* | On the stand-ins the network is ahead at both leads. It sees this year's weather, and M23 does not. |
+# | The network is better at 7 days | *replicated* | On both stand-ins, significantly. |
+# | Flow and weather share five bands | *not testable here* | The bands belong to a river. The figure of peaks shows whether yours has them. |
+# | Weather cycles help the forecast | *not replicated* | This holds on any river: after step 10, no weather of the forecast year enters the model. The weather can only shape a seasonal curve, which flow alone also gives. |
+#
+# Without the Skrwa Prawa we cannot say that its scores are wrong. We can say that a river would need floods on
+# nearly the same dates each year for this method to give them.
+#
+# ### Our choices
+#
+# | Where the paper is silent or misprinted | What we do |
+# |---|---|
+# | Equations 2, 4, 15 and 16 lose a conjugate or misplace brackets | We use the forms that give back a sinusoid's amplitude, period and lag. |
+# | Snow is in cm, and P in mm | A centimetre of snow is a millimetre of water, fallen or lying. |
+# | Is $Z$ one number, or one for each day? | One: the ratio of mean amplitudes, which fits Table VIII. Day by day, with that day's phase difference, every weather wave would turn into the flow's own. |
+# | The stepwise search | We try the components in order of R² with flow, and keep those that lower the training error. |
+# | Training the networks | Logistic nodes, standardised data, the paper's learning rates and 150 passes. |
+# | The text gives gains of 27–32% | It divides by M23's error. Divided by persistence's, they are 21–24%. |
+# | The printed RMSE and EI imply different variances for the same test flows | We compare by RMSE. |
+
+# %% [markdown]
+# ## Exercises
+#
+# ```{exercise} Other bands
+# :label: cross-bands-exercise
+#
+# Move the four short bands to periods that the paper did not choose, and rerun M23 one day ahead. Does it do
+# worse? What does that say about the bands?
+# ```
+
+# %% [markdown]
+# ```{solution-start} cross-bands-exercise
+# :class: dropdown
+# ```
+
+# %%
+other = paper.Study(window, [1], months, [5, 8, 15, 20, 31, 40, 60, 80, 330, 400], seed)
+gain = paper.gains(paper.score_all(other.forecasts_by_period()))
+plots.table(gain.loc[["m23", "stepwise"]], "RMSE below persistence's (%), with other bands.", 1)
+
+# %% [markdown]
+# Short waves that are not tied to the calendar average away, whichever band they come from. So the choice of bands
+# can matter little.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Write the model
+# :label: cross-model
+#
+# `cycles.m23` holds $C$ for the days 1 to 365. Compute `increments`: for each of those days, what M23 adds to that
+# day's flow to forecast three days ahead. Remember that the year wraps round.
+# ```
+
+# %% [markdown]
+# ```{solution-start} cross-model
+# :class: dropdown
+# ```
+
+# %%
+increments = np.roll(cycles.m23, -3) - cycles.m23
+
+# %% tags=["check"]
+check(
+    increments,
+    np.diff(np.tile(cycles.m23, 2)).cumsum()[2:367] - cycles.m23 + cycles.m23[1],
+    "Day 365 looks ahead to day 3.",
+)
+
+# %% [markdown]
+# Those 365 numbers are the whole three-day model.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The wrong weather
+# :label: cross-weather
+#
+# Give the study the weather of two years earlier, so that no storm matches its flood. What happens to M23, and what to
+# the network?
+# ```
+
+# %% [markdown]
+# ```{solution-start} cross-weather
+# :class: dropdown
+# ```
+
+# %%
+wrong = window.raw.apply(lambda column: column if column.name == "value" else np.roll(column, 730))
+other = paper.Study(window.with_data(wrong), leads[:1], months, bands, seed)
+both = {
+    "right": paper.gains(scores),
+    "wrong": paper.gains(paper.score_all(other.forecasts_by_period())),
+}
+table = pd.DataFrame({name: gain[leads[0]] for name, gain in both.items()}).loc[["m23", "ann"]]
+plots.table(table, "RMSE below persistence's (%), by weather.", 1)
+
+# %% [markdown]
+# A model that really uses the weather must suffer from the wrong weather. This is a good test of any claim that an input helps.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Assignment: your own river
+# :label: cross-assignment
+#
+# Find the three calendar months in which your river's mean flow was highest in the training years, and score M23,
+# the seasonal increment and the network in those months alone, three days ahead. Report each one's gain over
+# persistence, beside the most that a calendar could gain. Is your river regular enough for this method? Answer in 300 words.
+# ```
+
+# %% [markdown]
+# ## References
+#
+# ```{bibliography}
+# :list: bullet
+# :filter: False
+#
+# adamowski2008
+# grinsted2004
+# torrence1998
+# ```

@@ -9,7 +9,11 @@
 # %% [markdown]
 # # Wavelets or EMD, with ARMA
 #
-# @@FINDING
+# Karthikeyan and Nagesh Kumar (2013) report that ARMA models of wavelet components forecast monthly
+# flow and rain better than those of EMD components, and well enough to model droughts. We too find
+# wavelets ahead, but the printed method picks its best forecast after seeing the outcome. Without
+# that pick it does no better than plain ARMA or a damped anomaly, and it misses most dry months on
+# the rivers.
 
 # %% tags=["remove-input", "stored"]
 import pandas as pd
@@ -321,3 +325,204 @@ plots.audit_table(report)
 findings = {"table_3": paper.table_3(window), "kpss": screen, "ratios": ratios, "table_5": table_5}
 failed = sum(map(sum, study.fallbacks.values()))
 chapter.save("dwt_emd_arma", parameters, window, forecasts, scores, findings, failed)
+
+# %% [markdown]
+# ## Against the paper
+#
+# These are **stored results**: this notebook's output at the paper's six sites, or the nearest records
+# that we have. The records are [not bundled](../book/data.md). To redo them, run
+# `wavecast replicate dwt_emd_arma --check`, which says how to get any that are absent.
+#
+# First, are they the right records? War Eagle and Lopez give back the paper's statistics. We lack the
+# North Fork's first four years and all but the last 30 of the Mississippi's 115. The rainfall is that of two
+# regions, standing in for the paper's two grid cells.
+
+
+# %% tags=["hide-input"]
+def beside(table: str, recomputed: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    theirs = printed("dwt_emd_arma", table).rename(dict(enumerate(gauges, 1)), level=0)
+    ours = pd.concat(recomputed).set_axis(theirs.index)
+    return pd.concat({"paper": theirs, "ours": ours}, axis=1)
+
+
+table = beside("table_3", {name: r.finding("table_3") for name, r in results.items()})
+plots.table(table, "Tables 3 and 4: monthly volumes in 10⁵ m³, and rain in mm.")
+
+for metric, number in (("nse", 7), ("nrmse", 6)):
+    rows = {
+        name: paper.by_extension(r.scores, metric).xs("hindsight", level=1)
+        for name, r in results.items()
+    }
+    plots.table(
+        beside(f"table_{number}", rows),
+        f"Table {number}: {metric.upper()} of the wavelet method as printed, by block.",
+    )
+
+summaries = {name: paper.summary(r.scores) for name, r in results.items()}
+rows = {
+    name: table.loc["emd_arma"].unstack(0)[["nrmse", "nse"]] for name, table in summaries.items()
+}
+plots.table(beside("table_8", rows), "Table 8: the EMD method, by block.")
+
+table = {
+    "paper": printed("dwt_emd_arma", "table_5"),
+    "ours": results["Mississippi (part)"].finding("table_5"),
+}
+plots.table(pd.concat(table), "Table 5: calibration NRMSE on the Mississippi, by level.")
+
+# %% [markdown]
+# Single cells do not match, and we would not expect them to. Test years are few, smooth components are
+# nearly singular, and so the search turns on [details of the estimator](../book/benchmarks.md). Most of our
+# scores are higher than the paper's. The next tables hold what the paper does not print.
+
+# %% tags=["hide-input"]
+table = pd.concat({name: table["nse"].T for name, table in summaries.items()}).T
+plots.table(
+    table.rename(columns=lambda name: str(name).split(" (")[0]),
+    "NSE of every model, by site and block.",
+)
+table = pd.concat(
+    {name: table.xs(6, axis=1, level=1).loc[shown[:3], low] for name, table in summaries.items()}
+)
+plots.table(table, "Low months, six-month blocks.")
+
+# %% [markdown]
+# ### Verdicts
+#
+# Two records are the paper's own, two are part of it, and the rainfall records are stand-ins.
+#
+# | Claim | Verdict | Why |
+# |---|---|---|
+# | The records are not stationary | *partly replicated* | KPSS rejects stationarity on all four rivers with a trend and no lags, and on none with the usual settings. |
+# | Wavelets forecast better than EMD | *partly replicated* | As printed they do in all 12 cases of site and block. With level and extension fixed beforehand they do in 9. |
+# | The extension matters, and none is always best | *replicated* | At six months it moves the NSE by 0.2 to 1.5, and the winner changes from site to site. |
+# | The methods capture low flows well enough to model droughts | *not replicated* | On the four rivers, neither method flags even a third of the low months, and both forecast at least 1.5 times their volume. |
+# | Six-month forecasts of rain are accurate | *not testable here* | On the stand-ins the NSE is as high as printed, but that is the monsoon: climatology is above both causal methods. |
+# | Decomposing the whole record gives false skill | *replicated* | On the rivers it lifts the six-month NSE to about 0.7, from 0.2 or less. |
+#
+# The paper has no baseline. At six months the causal wavelet method is below the damped anomaly at all six
+# sites. It beats climatology at two and plain ARMA at about half, never significantly.
+#
+# ### Our choices
+#
+# | Where the paper is silent or misprinted | What we do |
+# |---|---|
+# | The estimator | Conditional least squares, kept stationary and invertible. A forecast that leaves the series' range by more than that range falls back to a decay towards the mean. |
+# | Which decomposition gives the "observed components" of step 6 | That of all the training years. |
+# | The number of IMFs changes between origins | We keep that of the first calibration origin. EMD is PyEMD's, with mirrored ends. |
+# | Equation 18 divides by the range | The tables fit division by the standard deviation, since NRMSE² + NSE is near 1 in them. We report both. |
+# | Negative forecasts | We set them to zero, which helps every method. |
+# | The settings of the whole-record experiment | The `sym` extension, and the level that wins its own calibration. |
+
+# %% [markdown]
+# ## Exercises
+#
+# ```{exercise} Less is more?
+# :label: arma-small
+#
+# Run `paper.Study` with one level and orders up to (2,1). How does its six-month NSE compare with the full
+# search above? Why can a smaller search do as well?
+# ```
+
+# %% [markdown]
+# ```{solution-start} arma-small
+# :class: dropdown
+# ```
+
+# %%
+small = paper.Study(window, levels=1, max_order=(2, 1))
+both = {"small": paper.summary(small.score(small.forecasts())), "full": paper.summary(scores)}
+plots.table(
+    pd.DataFrame({name: t["nse", 6] for name, t in both.items()})[1:5], "NSE, six-month blocks."
+)
+
+# %% [markdown]
+# A wide search fits the accidents of a few calibration years as well as the river. But one level leaves the
+# annual cycle in the approximation, where a low order may not hold it. Which effect wins depends on how
+# seasonal the river is.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Write an extension
+# :label: arma-extension
+#
+# The `asymw` extension reflects the series through its last point, in time and in value. Without PyWavelets,
+# compute `extension`, the nine values that it puts after the training series `x`.
+# ```
+
+# %% [markdown]
+# ```{solution-start} arma-extension
+# :class: dropdown
+# ```
+
+# %%
+extension = 2 * x[-1] - x[-2:-11:-1]
+
+# %% tags=["check"]
+check(
+    extension,
+    pywt.pad(x, 9, "antireflect")[-9:],
+    "Each new value is as far above the last as an old one is below it.",
+)
+
+# %% [markdown]
+# After a flood, it continues the rise. That is why its deep levels can run wild.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Skill from nothing
+# :label: arma-pick
+#
+# Make five forecasts that are climatology times a random factor for each block, and so know nothing. Pick the
+# best for each block afterwards, as step 9 does. How much NSE does that gain? Try 50 forecasts too.
+# ```
+
+# %% [markdown]
+# ```{solution-start} arma-pick
+# :class: dropdown
+# ```
+
+# %%
+normal = pick(tested, model="climatology", variant="")
+rng, gained = np.random.default_rng(seed), {}
+for count in (1, 5, 50):
+    picked = []
+    for _, rows in normal.groupby("origin"):
+        tries = np.outer(rng.lognormal(0, 0.4, count), rows.forecast)
+        picked.extend(min(tries, key=lambda values: evaluation.rmse(rows.observed, values)))
+    gained[count] = evaluation.nse(normal.observed, picked)
+plots.table(pd.DataFrame([gained], ["NSE"]), "By the number of random forecasts to pick from.")
+
+# %% [markdown]
+# The more the forecasts differ, the more the pick gains. It measures their spread, not their skill.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Assignment: your own river
+# :label: arma-assignment
+#
+# On your river, how much of the printed method's six-month NSE is hindsight? Give the NSE as printed and
+# causal, and that of the best baseline. Then split the difference: how much is gained by choosing only the
+# extension on the test years, and how much by also picking the level for each block? Would you sell this
+# forecast to a reservoir manager? Answer in 300 words.
+# ```
+
+# %% [markdown]
+# ## References
+#
+# ```{bibliography}
+# :list: bullet
+# :filter: False
+#
+# karthikeyan2013
+# box1970
+# huang1998
+# kwiatkowski1992
+# nash1970
+# ```

@@ -245,7 +245,7 @@ plots.say(monthly.describe_fallbacks(), daily.describe_fallbacks())
 axes = plots.panels(2, 2, height=5.4)
 for row, step in zip(axes, ("month", "day"), strict=True):
     tables = {way: paper.grid_table(scores, step, way) for way in ("hindsight", "causal")}
-    limits = np.nanpercentile(pd.concat(tables), [5, 100])
+    limits = tuple(np.nanpercentile(pd.concat(tables), [5, 100]))
     for ax, (way, table) in zip(row, tables.items(), strict=True):
         plots.heatmap(
             table.rename(columns=lambda name: str(name)[:4]), ax, limits, title=f"One {step}, {way}"

@@ -9,7 +9,11 @@
 # %% [markdown]
 # # EMD and EEMD with ARIMA
 #
-# @@FINDING
+# Wang, Qiu and Li (2018) report that decomposing the Yellow River's ten-day flow by EMD cuts
+# ARIMA's error by a quarter or more. On their gauge and years our ARIMA does a little better than
+# theirs, but every causal form of EMD that we tried makes it worse. Persistence alone matches the
+# paper's best percentage error, and we get a gain like theirs only when the decomposition sees the
+# year that is being forecast.
 
 # %% tags=["remove-input", "stored"]
 import pandas as pd
@@ -342,3 +346,169 @@ plots.audit_table(report)
 counts = study.fit_counts()
 failed = counts["fell back"].sum()
 chapter.save("emd_arima", parameters, window, forecasts, scores, {"fits": counts}, failed)
+
+# %% [markdown]
+# ## Against the paper
+#
+# These are **stored results**: this notebook's output on the paper's own gauge and years, the Yellow River
+# at Tangnaihai, tested on 2013–17. Our copy comes from daily bulletins; it lacks 15 days and has a few
+# one-day spikes. It is [not bundled](../book/data.md). To redo the results, save it as `YRCC-40100350.csv`
+# in a folder named by `WAVECAST_DATA`, and run `wavecast replicate emd_arima --check`.
+
+# %% tags=["hide-input"]
+recomputed = paper.table_1(yellow.scores, paper.MODELS + BASELINES)
+table = pd.concat({"ours": recomputed, "paper": printed("emd_arima", "table_1")}, axis=1)
+plots.table(table[["paper", "ours"]], "Table 1 at Tangnaihai. RMSE and MAE are in m³/s.")
+table = {
+    "paper": printed("emd_arima", "table_2"),
+    "ours": paper.table_2(paper.table_1(yellow.scores)),
+}
+plots.table(pd.concat(table, axis=1), "Table 2 at Tangnaihai: 1 − MAE / ARIMA's MAE.")
+plots.table(paper.readings(yellow.scores), "Every reading at Tangnaihai, ten days ahead.", 3)
+
+# %% [markdown]
+# ### Verdicts
+#
+# The record is the paper's own.
+#
+# | Claim | Verdict | Why |
+# |---|---|---|
+# | ARIMA forecasts ten-day flow with R near 0.87 | *replicated* | Ours is a little better on all four scores. |
+# | EMD and EEMD improve on ARIMA | *not replicated* | With the paper's wave ends both are significantly worse. The best reading, extension by forecast, comes level with ARIMA in RMSE and no further. |
+# | EMD is better than EEMD | *partly replicated* | It has the lower RMSE and higher R, but the higher MAPE and MAE. |
+# | Ten-day detail gives accurate monthly forecasts | *not replicated* | Plain ARIMA's aggregate has the paper's best monthly MAPE, and aggregated persistence is close. Issued before the month, ARIMA's error more than doubles. |
+# | The ends affect EMD greatly | *replicated* | The end treatment alone moves the RMSE by about a quarter. |
+#
+# We cannot say why the paper's EMD did better. Its models may have been identified by hand, where ours are
+# automatic, and our wave ends follow its description rather than R's code. Its scores lie between our causal
+# and our hindsight ones, but it states that it decomposed afresh at each step, and we take it at its word. What
+# we can say is that the gain does not follow from the method as described.
+#
+# ### Our choices
+#
+# | Where the paper is silent or misprinted | What we do |
+# |---|---|
+# | The unit-root test | Augmented Dickey–Fuller with four lags, at 5%, and at most two differences. |
+# | How orders 1 to 36 were searched | Stepwise over subset models, afresh for each component at each step. |
+# | It prints Box–Pierce, and cites Ljung–Box too | Ljung–Box. |
+# | When sifting stops | By PyEMD's rule. That of R's package is the variant `sifting=thorough`. |
+# | EEMD's ensemble | 100 members with noise of 0.2 standard deviations, as Wu and Huang advise. They come in pairs of opposite noise. |
+# | The training years are given as 2006–12 and as 2007–12 | 2007–12, which is six years. |
+# | Missing days | A period with 70% of its days takes their mean. Any other is filled from earlier days, and not scored. |
+# | Negative forecasts | We set them to zero. |
+
+# %% [markdown]
+# ## Exercises
+#
+# ```{exercise} How much noise?
+# :label: emd-noise
+#
+# Decompose `x` by EEMD with noise of 0.02, 0.2 and 2 standard deviations. What happens to the size of the first
+# IMF, and to its difference between two seeds? Why is neither extreme useful?
+# ```
+
+# %% [markdown]
+# ```{solution-start} emd-noise
+# :class: dropdown
+# ```
+
+# %%
+rows = {}
+for size in (0.02, 0.2, 2):
+    first, again = (transforms.eemd(x, noise=size, seed=s)[0] / x.std() for s in (0, 1))
+    rows[size] = {"IMF 1": first.std(), "change with the seed": (first - again).std()}
+plots.table(pd.DataFrame(rows), "In standard deviations of the flow, by size of noise.", 3)
+
+# %% [markdown]
+# Too little noise leaves plain EMD, with its mode mixing. Too much drowns the river in each member, and takes
+# far more members to average away.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Write the whiteness test
+# :label: emd-ljung
+#
+# With $r_k$ the autocorrelation at lag $k$ of $n$ values, Ljung and Box's statistic is
+# $Q = n(n+2) \sum_{k=1}^{m} r_k^2 / (n-k)$. Compute `q` for the flow `x` itself, with $m = 12$.
+# ```
+
+# %% [markdown]
+# ```{solution-start} emd-ljung
+# :class: dropdown
+# ```
+
+# %%
+n, centred = len(x), x - x.mean()
+r = np.array([centred[k:] @ centred[:-k] for k in range(1, 13)]) / (centred @ centred)
+q = n * (n + 2) * np.sum(r**2 / (n - np.arange(1, 13)))
+plots.say(f"Q is {q:.0f}. White noise stays under 21 in 95% of cases.")
+
+# %% tags=["check"]
+from statsmodels.stats.diagnostic import acorr_ljungbox
+
+check(
+    q,
+    acorr_ljungbox(x, [12]).lb_stat.iloc[0],
+    "Take off the mean, and divide every lag by the same sum of squares.",
+)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} What does MAPE reward?
+# :label: emd-mape
+#
+# Multiply ARIMA's ten-day forecasts by factors from 0.6 to 1.2. Which does MAPE prefer, and which RMSE? What
+# does that mean for a method that is chosen by MAPE?
+# ```
+
+# %% [markdown]
+# ```{solution-start} emd-mape
+# :class: dropdown
+# ```
+
+# %%
+arima = pick(causal, model="arima")
+observed, forecast = arima.observed.to_numpy(), arima.forecast.to_numpy()
+rows = {
+    f"{factor:.1f}": [
+        paper.mape(observed, factor * forecast),
+        evaluation.rmse(observed, factor * forecast),
+    ]
+    for factor in np.arange(0.6, 1.25, 0.1)
+}
+plots.table(pd.DataFrame(rows, ["mape", "rmse"]), "Scores by factor.", 3)
+
+# %% [markdown]
+# A forecast can be only 100% too low, but any amount too high. So MAPE tends to reward a low bias.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Assignment: your own river
+# :label: emd-assignment
+#
+# On your river, does any causal form of EMD beat plain ARIMA ten days ahead, and is the difference significant?
+# Report each reading's skill and Diebold–Mariano p-value against ARIMA. Then find by what factor the monthly
+# aggregate understates the true month-ahead RMSE of ARIMA. Explain both results in 300 words, using the
+# picture of revisions.
+# ```
+
+# %% [markdown]
+# ## References
+#
+# ```{bibliography}
+# :list: bullet
+# :filter: False
+#
+# wang2018
+# box1970
+# huang1998
+# ljung1978
+# wu2009
+# ```

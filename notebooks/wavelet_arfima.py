@@ -82,6 +82,7 @@ import pandas as pd
 
 from wavecast_lib import chapter, evaluation, models, records, transforms
 from wavecast_lib.evaluation import BASELINES, pick, score_table
+from wavecast_lib.exercises import check
 from wavecast_lib.papers import wavelet_arfima as paper
 
 parameters = chapter.read_parameters(globals())
@@ -298,7 +299,7 @@ gain = 100 * score_table(scores, metric="skill", **wanted)
 plots.by_lead(gain, right, ylabel="RMSE below damped_anomaly's (%)")
 
 # %% [markdown] figure="arfima-baselines"
-# The three models beside the [baselines](../book/evaluation.md) at this site.
+# The three models beside the [baselines](judging_primer.py) at this site.
 # <!-- Efficiency against lead for six forecasts, and each model's gain over the damped anomaly. -->
 
 # %%
@@ -445,8 +446,8 @@ plots.table(danube.finding("variances"), "Kienstock: variance models for model 1
 # ```{exercise} Does the year need level 8?
 # :label: arfima-level
 #
-# Find the share of the log flow's variance in the coefficients of each MODWT level from 1 to 10.
-# Which level holds the most? Where would a cycle of half a year lie, and does model 1 remove it?
+# Use `transforms.modwt` with ten levels in place of eight, and see how the log flow's variance is shared
+# among them. Is level 8 enough to remove your river's seasons? Think of a cycle of half a year.
 # ```
 
 # %% [markdown]
@@ -470,9 +471,8 @@ plots.say(f"Level {shares.argmax() + 1} holds the most.")
 # ```{exercise} Write the fractional difference
 # :label: arfima-weights
 #
-# The weights of $(1-B)^d$ start at $w_0 = 1$ and follow $w_k = w_{k-1}(k - 1 - d)/k$. Compute the
-# first 1,000 for $d = 0.3$. What weight does the flow of 100 days ago get, and how does that compare
-# with $0.9^{100}$, the memory of an AR(1) process?
+# The weights of $(1-B)^d$ start at $w_0 = 1$ and follow $w_k = w_{k-1}(k - 1 - d)/k$. Compute `weights`, the
+# first 1,000 for $d = 0.3$. How does that of 100 days ago compare with $0.9^{100}$, the memory of an AR(1) process?
 # ```
 
 # %% [markdown]
@@ -483,8 +483,10 @@ plots.say(f"Level {shares.argmax() + 1} holds the most.")
 # %%
 k = np.arange(1, 1000)
 weights = np.cumprod(np.r_[1, (k - 1 - 0.3) / k])
-np.testing.assert_allclose(weights, models.fractional_difference(np.eye(1000)[0], 0.3), atol=1e-12)
 plots.say(f"The weight is {weights[100]:.1e}, against {0.9**100:.1e}.")
+
+# %% tags=["check"]
+check(weights, models.fractional_difference(np.eye(1000)[0], 0.3), "The first two are 1 and -0.3.")
 
 # %% [markdown]
 # ```{solution-end}
@@ -494,8 +496,8 @@ plots.say(f"The weight is {weights[100]:.1e}, against {0.9**100:.1e}.")
 # ```{exercise} Let the wavelet see the future
 # :label: arfima-leak
 #
-# Take $D_8$ once from the whole window, test years included, and use it as model 1's season. How
-# much does the RMSE at the longest lead change? What does the audit say?
+# `study.hindsight()` takes $D_8$ once from the whole window, test years included, and uses it as model 1's season.
+# How does its gain over the causal model change with the lead, and why? What does the audit say?
 # ```
 
 # %% [markdown]
@@ -503,28 +505,28 @@ plots.say(f"The weight is {weights[100]:.1e}, against {0.9**100:.1e}.")
 # :class: dropdown
 # ```
 
-
 # %%
-def leaky(window: records.Window) -> pd.DataFrame:
-    whole = paper.Study(window, horizon, max_order=1)
-    d8 = pd.Series(transforms.modwt_mra(whole.logs, 8)[7], whole.logs.index)
-
-    def season(past: pd.Series, horizon: int) -> np.ndarray:
-        return np.resize(d8[past.index[0] :], len(past) + horizon)
-
-    return whole.backtest(paper.seasonal_arfima(season, whole.arfima("wavelet_arfima")), "leaky")
-
-
-cheat, fair = pick(leaky(window), lead=horizon), pick(model_1, lead=horizon)
-gain = evaluation.skill(fair.observed, cheat.forecast, fair.forecast)
+leak = evaluation.score(evaluation.join([model_1, study.hindsight()]), ["wavelet_arfima"])
+gain = 100 * score_table(leak, "protocol", metric="skill")
+plots.table(gain, "RMSE below the causal model's (%), by lead.", 1)
 plots.say(
-    f"The RMSE changes by {-gain:+.1%}.", evaluation.audit_window(leaky, window.shortened(7, 20))
+    evaluation.audit_window(lambda w: paper.Study(w, 1, 1).hindsight(), window.shortened(7, 20))
 )
 
 # %% [markdown]
-# The paper avoided this by decomposing afresh at every origin.
+# $D_8$ changes slowly, so knowing its future is worth little tomorrow and more with each day. The paper avoided this leak by
+# decomposing afresh at every origin.
 #
 # ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Assignment: your own river
+# :label: arfima-assignment
+#
+# On your river, which of the three models would you use five days ahead, and is it significantly better than the damped
+# anomaly? Report $d$ at the paper's order with its standard error, each model's skill and p-value, and how often model 1's 80%
+# interval held at that lead. Say in 300 words whether your river has long memory, and whether that matters for the forecast.
 # ```
 
 # %% [markdown]

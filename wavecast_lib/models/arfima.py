@@ -5,7 +5,7 @@
 The signs are those of statsmodels. R's fracdiff gives theta the opposite sign.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import product
 
@@ -41,6 +41,7 @@ class Arfima:
     mean: float = 0.0
     aic: float = np.nan
     d_error: float = np.nan
+    _weights: dict = field(default_factory=dict, init=False, repr=False)
 
     @property
     def order(self) -> tuple[int, int]:
@@ -61,10 +62,15 @@ class Arfima:
         return signal.lfilter(np.r_[1, self.ma], np.r_[1, -self.ar], weights)
 
     def forecast(self, past: ArrayLike, horizon: int) -> np.ndarray:
-        """The next `horizon` values: what is left, at each lead, of all the shocks so far."""
-        shocks = self.residuals(past)
-        weights = self.impulse_response(len(shocks) + horizon)
-        return self.mean + np.convolve(weights[1:], shocks, mode="valid")
+        """The next `horizon` values. Each is a fixed weighted sum of the past, newest first."""
+        x = as_series(past)[::-1] - self.mean
+        n = 2 ** len(x).bit_length()  # so that a growing past seldom needs new weights
+        if (n, horizon) not in self._weights:
+            pi = self.residuals(self.mean + np.eye(1, n + horizon)[0])
+            psi = self.impulse_response(horizon)
+            rows = [-np.convolve(pi[1:], psi[:h], "valid")[:n] for h in range(1, horizon + 1)]
+            self._weights[n, horizon] = np.array(rows)
+        return self.mean + self._weights[n, horizon][:, : len(x)] @ x
 
 
 def _from_partials(partials: np.ndarray) -> np.ndarray:

@@ -33,29 +33,34 @@ def _promise(
     )
 
 
+@compiled
 def _pruned(
     z: np.ndarray, terms: np.ndarray, start: np.ndarray, burn: int
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """Fit, and drop the weakest term until all are significant at 5%: AIC, terms, coefficients."""
     while True:
         beta, e = kernel.fit(z, terms, start, burn)
-        margin = np.abs(beta) - 1.96 * kernel.standard_errors(z, terms, beta, burn)
-        if not (margin < 0).any():
+        weakest, least = -1, 1.96
+        for i, error in enumerate(kernel.standard_errors(z, terms, beta, burn)):
+            if abs(beta[i]) < least * error:
+                weakest, least = i, abs(beta[i]) / error
+        if weakest < 0:
             return kernel.aic(e, len(terms), burn), terms, beta
-        kept = np.arange(len(terms)) != np.argmin(np.abs(beta) / (np.abs(beta) - margin + 1e-300))
+        kept = np.arange(len(terms)) != weakest
         terms, start = terms[kept], beta[kept]
 
 
 def _search(z: np.ndarray, max_lag: int) -> list[tuple[np.ndarray, np.ndarray]]:
     """From no terms, add the one that lowers AIC most, until none does. Every model on the way."""
     lags = np.arange(1, max_lag + 1)
-    every = np.r_[lags, -lags]
+    every = np.concatenate([lags, -lags])
     aic, terms, beta = _pruned(z, every[:0], np.zeros(0), max_lag)
     path = [(terms, beta)]
     while len(terms) < min(MOST_TERMS, 2 * max_lag) and len(path) < 2 * MOST_TERMS:
         wanted = every[(every[:, None] != terms).all(axis=1)]
         best = wanted[np.argsort(-_promise(z, terms, beta, wanted, max_lag), kind="stable")[:TRIED]]
-        trials = [_pruned(z, np.append(terms, term), np.append(beta, 0), max_lag) for term in best]
+        start = np.append(beta, 0)
+        trials = [_pruned(z, np.array([*terms, term]), start, max_lag) for term in best]
         trial = min(trials, key=lambda trial: trial[0])
         if not trial[0] < aic - 0.01:
             break

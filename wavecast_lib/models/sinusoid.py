@@ -24,13 +24,18 @@ class Sinusoid:
 def fit_sinusoid(values: ArrayLike) -> Sinusoid:
     """Amplitude and phase are linear at a given frequency, so only the frequency is searched."""
     x = as_series(values)
+    side = int(np.sqrt(len(x))) + 1
+    square = np.r_[x, np.zeros(side**2 - len(x))].reshape(side, side)
 
     def linear(frequency: float) -> tuple[np.ndarray, float]:
-        turn = np.exp(2j * np.pi * frequency)
-        circle = np.cumprod(np.full(len(x), turn)) / turn  # much faster than sin and cos
-        waves = np.array([circle.imag, circle.real])
-        projection = waves @ x
-        weights = np.linalg.lstsq(waves @ waves.T, projection)[0]
+        # exp(iwt) is a factor for t's row times one for its column, which saves most of the work.
+        turn = 2j * np.pi * frequency
+        across, down = np.exp(turn * np.arange(side)), np.exp(turn * side * np.arange(side))
+        total = down @ (square @ across.real + 1j * (square @ across.imag))
+        double = np.expm1(2 * turn * len(x)) / np.expm1(2 * turn)  # the sum of exp(2iwt)
+        gram = np.array([[len(x) - double.real, double.imag], [double.imag, len(x) + double.real]])
+        projection = np.array([total.imag, total.real])
+        weights = np.linalg.lstsq(gram / 2, projection)[0]
         return weights, weights @ projection
 
     # The error has a minimum every 1/n in frequency: start at the periodogram's peak.

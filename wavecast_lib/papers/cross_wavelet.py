@@ -349,3 +349,14 @@ def gains(scores: pd.DataFrame, period: str = "test") -> pd.DataFrame:
         "reference": "persistence",
     }
     return 100 * score_table(scores, ["model", "protocol"], period=period, **wanted)
+
+
+def reach(averages: pd.DataFrame, rmse: pd.DataFrame) -> pd.DataFrame:
+    """M23's fall in RMSE by lead, beside the size of an increment made of its five waves."""
+    waves = averages.xs("F", level="variable").drop(columns=365)
+    half_turns = np.pi * np.outer(rmse.columns, 1 / waves.loc["period"])
+    sizes = np.sqrt(2) * waves.loc["amplitude"].to_numpy() * np.sin(half_turns)
+    fall = rmse.loc["persistence"] - rmse.loc["m23"]
+    return pd.DataFrame(
+        {"fall in RMSE": fall, "size of the increment": np.linalg.norm(sizes, axis=1)}
+    ).T

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -83,11 +83,13 @@ class Study:
         """At each origin: decompose, identify a model for each component, and add their forecasts."""
         decompose = self.decompositions[model, variant]
 
+        components = lru_cache(4)(lambda first, stop: decompose(self.x[first:stop]))
+
         def from_origin(origin: int) -> np.ndarray:
             first, year_end = self.span(origin)
             seen = origin + 1 if protocol == "causal" else year_end
             total = np.zeros(HORIZON)
-            for part in decompose(self.x[first:seen])[:, : origin + 1 - first]:
+            for part in components(first, seen)[:, : origin + 1 - first]:
                 if part.any():  # EEMD's slowest IMFs can be empty
                     found = models.identify(part, self.max_lag, self.engine)
                     ahead, failed = found.model.forecast(HORIZON)

@@ -5,7 +5,7 @@ All three models work on the logarithm of daily flow. Equation numbers are the p
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -51,9 +51,15 @@ def sinusoid_season(past: pd.Series, horizon: int) -> np.ndarray:
     return np.r_[detail, models.fit_sinusoid(detail)(len(past) + np.arange(horizon))]
 
 
+@lru_cache(maxsize=4)
+def _calendar_days(first: pd.Timestamp, n: int) -> np.ndarray:
+    return season(shift([first], np.arange(n), "day"), "day")
+
+
 def moving_average_season(past: pd.Series, horizon: int) -> np.ndarray:
     """Model 2: each calendar day's mean without 29 February, smoothed over 15 days (Eq. 4-5)."""
-    days = season(shift(past.index[:1], np.arange(len(past) + horizon), "day"), "day")
+    n = len(past) + horizon
+    days = _calendar_days(past.index[0], 2 ** n.bit_length())[:n]
     kept = np.flatnonzero(np.diff(days[: len(past)], prepend=-1))  # a leap day repeats its place
     return models.seasonal_means(past.to_numpy()[kept], days[kept], 365, width=15)[days]
 
@@ -172,6 +178,17 @@ class Study:
         forecasters = {name: seasonal_arfima(SEASONS[name], self.arfima(name)) for name in SEASONS}
         forecasters["haar_ar"] = haar_ar(self.train, self.haar_levels)
         return {name: self.backtest(forecaster, name) for name, forecaster in forecasters.items()}
+
+    def hindsight(self) -> pd.DataFrame:
+        """Model 1 with D8 taken once from the whole window, which the paper does not do."""
+        d8 = transforms.modwt_mra(self.logs, LEVEL)[LEVEL - 1]
+        d8 = np.r_[d8, np.full(self.horizon, d8[-1])]
+
+        def known_season(past: pd.Series, horizon: int) -> np.ndarray:
+            return d8[self.logs.index.get_loc(past.index[0]) :][: len(past) + horizon]
+
+        forecaster = seasonal_arfima(known_season, self.arfima("wavelet_arfima"))
+        return self.backtest(forecaster, "wavelet_arfima").assign(protocol="hindsight")
 
     def other_readings(self) -> list[pd.DataFrame]:
         """The paper's own order, and the other ways to read models 1 and 3."""
