@@ -1,6 +1,8 @@
 """The catalogue of sites, and the search for a site's file."""
 
+import json
 import os
+import re
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -9,8 +11,20 @@ import pandas as pd
 
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.paths import DATA
-from wavecast_lib.records.reader import read_file
+from wavecast_lib.records import downloads, usgs
+from wavecast_lib.records.reader import naming, read_file
 from wavecast_lib.records.record import Record
+
+SENT_VARIABLE = "WAVECAST_SENT"  # where `wavecast run` put the files that it sent to a kernel
+AGENCIES = {
+    "EA": "the Environment Agency's Hydrology Data Explorer",
+    "NRFA": "the UK National River Flow Archive",
+    "EHYD": "the Austrian eHYD portal",
+    "GKD": "the Bavarian Gewässerkundlicher Dienst",
+    "GRDC": "the Global Runoff Data Centre",
+    "WSC": "the Water Survey of Canada",
+    "BOM": "the Australian Bureau of Meteorology",
+}
 
 
 def catalogue() -> pd.DataFrame:
@@ -18,37 +32,75 @@ def catalogue() -> pd.DataFrame:
     return pd.read_csv(DATA / "sites.csv", index_col="site")
 
 
+def sent(name: str) -> Path | None:
+    path = json.loads(os.environ.get(SENT_VARIABLE) or "{}").get(name)
+    return Path(path) if path else None
+
+
+def full_id(site: str) -> str:
+    """A string of digits is a USGS id."""
+    match = re.fullmatch(r"(?:usgs[-_ :]?)?([0-9]+)", site, re.IGNORECASE)
+    return f"USGS-{match[1]}" if match else site
+
+
 def find(site: str) -> Path | None:
     """The file of a path or an id, if it is at hand."""
+    if path := sent(site):
+        return path
     if os.path.isfile(os.path.expanduser(site)):
         return Path(site).expanduser()
     own = [Path(name) for name in os.environ.get("WAVECAST_DATA", "").split(os.pathsep) if name]
-    paths = (folder.expanduser() / f"{site}.csv" for folder in [*own, DATA / "records"])
-    return next(filter(os.path.isfile, paths), None)
+    paths = [folder.expanduser() / f"{full_id(site)}.csv" for folder in [*own, DATA / "records"]]
+    return next(filter(os.path.isfile, [*paths, downloads.cached(full_id(site))]), None)
 
 
 def _not_found(site: str) -> WavecastError:
-    known = catalogue()
-    if site in known.index:
+    known, agency = catalogue(), re.fullmatch(r"([A-Za-z]+)-[\w-]+", site)
+    if site.startswith("USGS-") and agency:
         return WavecastError(
-            f"The record of {site} is not bundled; get it from {known.source[site]} and save it as"
-            f" {site}.csv in a folder named by WAVECAST_DATA."
+            f"{site} is no USGS id, which has 8 to 15 digits; check for a lost leading zero."
         )
     near = get_close_matches(site, known.index, n=1, cutoff=0.8)
-    hint = f"did you mean {near[0]}?" if near else "give a file's path or see `wavecast sites`."
+    source = known.source.get(site) or AGENCIES.get(agency[1].upper() if agency else "")
+    hint = f"did you mean {near[0]}?" if near and near[0] != site else ""
+    if source:
+        return WavecastError(
+            f"The record of {site} is not bundled; get it from {source} and give the file's path,"
+            f" or save it as {site}.csv in a folder named by WAVECAST_DATA{f' (or {hint})' * bool(hint)}."
+        )
+    hint = hint or "give a file's path or see `wavecast sites`."
     return WavecastError(f"There is no site or file {site!r}; {hint}")
 
 
-def load(site: str | os.PathLike, unit: str | None = None, column: str | None = None) -> Record:
-    """Read a file, or the record of a site's id such as "USGS-01463500"."""
+def locate(site: str, refresh: bool = False) -> Path:
+    """The site's file. A USGS gauge is downloaded if it is absent, or cached and `refresh` is set."""
+    path, site = find(site), full_id(site)
+    if usgs.GAUGE.fullmatch(site) and (not path or (refresh and path == downloads.cached(site))):
+        return usgs.download(site)
+    if not path:
+        raise _not_found(site)
+    return path
+
+
+def load(
+    site: str | os.PathLike,
+    unit: str | None = None,
+    column: str | None = None,
+    dates: str | None = None,
+) -> Record:
+    """Read a file, or the record of a site's id such as "USGS-01463500".
+
+    The options settle what a file leaves open: the `unit` of its values, which `column`, gauge or
+    sheet holds them, and whether `dates` are "day-first" or "month-first".
+    """
     if not isinstance(site, str | os.PathLike):
         raise WavecastError(
             f"The site arrived as {site!r}, and a number may have lost digits on the way; write"
             " the id with its prefix, as in USGS-03371500."
         )
-    site = os.fspath(site)
-    path = find(site)
-    if path is None:
-        raise _not_found(site)
-    record = read_file(path, unit, column)
-    return replace(record, name=catalogue().name.get(record.site, record.site))
+    path = locate(os.fspath(site))
+    with naming(path):
+        origin = downloads.provenance(downloads.facts(path))
+    record = read_file(path, unit, column, dates)
+    name = catalogue().name.get(record.site, record.site)
+    return replace(record, name=name, notes=(*origin, *record.notes))

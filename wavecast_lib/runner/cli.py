@@ -8,8 +8,7 @@ from pathlib import Path
 from wavecast_lib.errors import WavecastError
 
 
-def _site(text: str) -> str:
-    return f"USGS-{text}" if text.isdigit() else text
+READING = ("unit", "column", "dates")
 
 
 def _count(text: str) -> int:
@@ -29,20 +28,22 @@ def _run(args: argparse.Namespace) -> None:
     from wavecast_lib.runner.run import run
 
     parameters = parse_parameters(read_chapter(args.chapter), args.parameter)
-    parameters |= {name: value for name in ("unit", "column") if (value := getattr(args, name))}
-    run(args.chapter, args.site, parameters, args.out, args.jobs)
+    parameters |= {name: value for name in READING if (value := getattr(args, name))}
+    run(args.chapter, args.site, parameters, args.out, args.jobs, args.scheduler, args.refresh)
 
 
 def _inspect(args: argparse.Namespace) -> None:
-    from wavecast_lib.records import load
+    from wavecast_lib.records.sites import load, locate
 
-    facts = load(args.site, args.unit, args.column).summary()
+    facts = load(locate(args.site, args.refresh), args.unit, args.column, args.dates).summary()
     if args.json:
         print(json.dumps(facts, indent=1))
         return
     for name, value in facts.items():
         text = f"{value:.6g}" if isinstance(value, float) else value
-        print(f"{name:9} {(' '.join(value) or 'none') if isinstance(value, list) else text}")
+        if isinstance(value, list):
+            text = ("\n" + 10 * " " if name == "notes" else " ").join(value) or "none"
+        print(f"{name:9} {text}")
 
 
 def _sites(args: argparse.Namespace) -> None:
@@ -65,8 +66,10 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(required=True, metavar="COMMAND")
 
     reading = argparse.ArgumentParser(add_help=False)
-    reading.add_argument("--unit", help="the unit of the file's values")
-    reading.add_argument("--column", help="the column to forecast")
+    reading.add_argument("--unit", help="the unit of the file's values, such as m3/s or cfs")
+    reading.add_argument("--column", help="the column, gauge or sheet to forecast")
+    reading.add_argument("--dates", metavar="ORDER", help="day-first or month-first, if in doubt")
+    reading.add_argument("--refresh", action="store_true", help="download a cached gauge again")
 
     build = commands.add_parser("build", help="build the book")
     build.add_argument(
@@ -78,14 +81,13 @@ def parser() -> argparse.ArgumentParser:
     build.add_argument("--out", type=Path, metavar="DIR", help="default: _build/html")
     build.set_defaults(command=_build)
 
-    run = commands.add_parser("run", parents=[reading], help="run a chapter for a site")
+    run = commands.add_parser("run", parents=[reading], help="run a chapter for one site or many")
     run.add_argument("chapter", metavar="CHAPTER")
     run.add_argument(
         "--site",
-        type=_site,
         action="append",
         required=True,
-        help="an id or a file; may be repeated",
+        help="an id, a file, a folder of files, or @FILE with a site on each line; may be repeated",
     )
     run.add_argument(
         "-p",
@@ -97,10 +99,11 @@ def parser() -> argparse.ArgumentParser:
     )
     run.add_argument("--out", type=Path, default=Path("runs"), metavar="DIR", help="default: runs")
     run.add_argument("--jobs", type=_count, metavar="N", help="cores to use (default: all)")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     run.set_defaults(command=_run)
 
     inspect = commands.add_parser("inspect", parents=[reading], help="show how a record is read")
-    inspect.add_argument("site", type=_site, metavar="SITE")
+    inspect.add_argument("site", metavar="SITE")
     inspect.add_argument("--json", action="store_true", help="print one JSON object")
     inspect.set_defaults(command=_inspect)
 
@@ -128,6 +131,6 @@ def main(argv: list[str] | None = None) -> int:
         print(f"{error.filename or 'A file'} cannot be used: {error.strerror}.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("Interrupted; finished runs are kept.", file=sys.stderr)
+        print("Interrupted; finished runs are kept, and the same command resumes.", file=sys.stderr)
         return 130
     return 0

@@ -21,14 +21,14 @@ from wavecast_lib.errors import WavecastError
 logging.getLogger("papermill").setLevel(logging.ERROR)  # it would ask for a code formatter
 
 
-def _kernel(results: Path, scratch: Path) -> type[AsyncKernelManager]:
+def _kernel(variables: dict[str, str], scratch: Path) -> type[AsyncKernelManager]:
     """A kernel on the Python that is running now, whichever kernels the user has installed."""
     spec = KernelSpec(
         argv=[sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}",
               "--HistoryManager.enabled=False", "--log-level=ERROR"],
         language="python",
         env={
-            RESULTS_VARIABLE: str(results).replace("$", "$$"),
+            **{name: value.replace("$", "$$") for name, value in variables.items()},
             "IPYTHONDIR": str(scratch / "ipython"),  # no start-up scripts of the user's
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
             # Our matrices are small, so more threads only get in each other's way.
@@ -52,15 +52,17 @@ def execute(
     parameters: dict[str, Any],
     results: Path,
     on_cell: Callable[[], object] = lambda: None,
+    variables: dict[str, str] | None = None,
 ) -> NotebookNode:
     """The executed notebook. It writes its tables into the folder `results`."""
+    variables = {RESULTS_VARIABLE: str(results)} | (variables or {})  # the kernel's environment
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch, "chapter.ipynb")
         nbformat.write(copy.deepcopy(notebook), source)
         try:
             executed = papermill.execute_notebook(
                 source, None, parameters, progress_bar=False, start_timeout=300,
-                kernel_manager_class=_kernel(results, Path(scratch)),
+                kernel_manager_class=_kernel(variables, Path(scratch)),
                 on_cell_executed=lambda **_: on_cell(),
             )  # fmt: skip
         except papermill.PapermillExecutionError as error:

@@ -1,8 +1,15 @@
-"""Several notebooks side by side."""
+"""Several jobs side by side: in threads, in processes, or on a Dask cluster."""
 
 import os
+import signal
+import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
+from multiprocessing import get_context
 from multiprocessing.pool import ThreadPool
+from threading import get_ident
 from typing import TypeVar
 
 from tqdm import tqdm
@@ -11,6 +18,7 @@ from wavecast_lib.errors import WavecastError
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+CONNECT_SECONDS = 10
 
 
 def progress(total: int, description: str, unit: str) -> tqdm:
@@ -19,18 +27,97 @@ def progress(total: int, description: str, unit: str) -> tqdm:
     return tqdm(total=total, desc=description, unit=unit, mininterval=wait, delay=wait, smoothing=0)
 
 
+def cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _attempt(work: Callable[[Job], Result], job: Job) -> Result | WavecastError:
+    try:
+        return work(job)
+    except WavecastError as error:
+        return error
+    except Exception as error:  # a kernel that ran out of memory must not end the whole batch
+        return WavecastError(f"The job stopped with {type(error).__name__} ({error}).")
+
+
 def side_by_side(
     work: Callable[[Job], Result], jobs: Sequence[Job], workers: int | None = None
 ) -> Iterator[tuple[Job, Result | WavecastError]]:
     """Each job with its result or its error, as they finish. One failure stops no other job."""
     import matplotlib.font_manager  # noqa: F401  # else each kernel builds the font cache, loudly
 
-    def attempt(job: Job) -> tuple[Job, Result | WavecastError]:
-        try:
-            return job, work(job)
-        except WavecastError as error:
-            return job, error
-
     # Threads are enough, since each notebook has a kernel process of its own.
-    with ThreadPool(workers or os.cpu_count()) as pool:
-        yield from pool.imap_unordered(attempt, jobs)
+    with ThreadPool(workers or cores()) as pool:
+        yield from pool.imap_unordered(lambda job: (job, _attempt(work, job)), jobs)
+
+
+def _in_processes(
+    work: Callable[[Job], Result], jobs: Sequence[Job], workers: int | None
+) -> Iterator[tuple[Job, Result | WavecastError]]:
+    # Each thread has its own pool of one process, because a process that dies breaks its pool.
+    pools: dict[int, ProcessPoolExecutor] = {}
+
+    def in_own_process(job: Job) -> Result:
+        if get_ident() not in pools:
+            quiet = (signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
+            pools[get_ident()] = ProcessPoolExecutor(1, get_context("spawn"), signal.signal, quiet)
+        try:
+            return pools[get_ident()].submit(work, job).result()
+        except BrokenProcessPool:
+            del pools[get_ident()]
+            raise WavecastError("Its process died, perhaps out of memory; lower --jobs.") from None
+
+    try:
+        yield from side_by_side(in_own_process, jobs, workers)
+    finally:
+        for pool in list(pools.values()):
+            pool.shutdown()
+
+
+def _on_cluster(
+    work: Callable[[Job], Result], jobs: Sequence[Job], scheduler: str
+) -> Iterator[tuple[Job, Result | WavecastError]]:
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise WavecastError(
+            "--scheduler needs Dask; install Wavecast with its extra, wavecast[dask]."
+        ) from None
+    try:
+        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise WavecastError(
+            f"No Dask scheduler answers at {scheduler}; start one with `dask scheduler`, and give"
+            " the address that it prints."
+        ) from None
+    with client:
+        if not client.nthreads():
+            print(f"Waiting for a worker to join {scheduler}.", file=sys.stderr)
+        # Inside the function, Dask cannot take a tuple or a list in a job for one of its own.
+        waiting = {client.submit(partial(_attempt, work, job), pure=False): job for job in jobs}
+        for future in as_completed(list(waiting), loop=client.loop):
+            try:
+                outcome = future.result()
+            except Exception as error:  # Dask has already tried a lost worker's job on others
+                outcome = WavecastError(
+                    f"The cluster lost the job ({type(error).__name__}); check that its workers"
+                    " have Wavecast and enough memory, and run the command again."
+                )
+            yield waiting.pop(future), outcome
+
+
+def distribute(
+    work: Callable[[Job], Result],
+    jobs: Sequence[Job],
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Iterator[tuple[Job, Result | WavecastError]]:
+    """Each job with its result or its error, as they finish, from processes here or from Dask.
+
+    The function, its jobs and its results must be picklable. A worker may not see our disk, so a
+    job carries its data, and the caller saves each result as it arrives.
+    """
+    if scheduler and jobs:
+        return _on_cluster(work, jobs, scheduler)
+    return _in_processes(work, jobs, workers)

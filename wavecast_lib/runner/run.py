@@ -1,23 +1,22 @@
-"""`wavecast run`: a chapter for a site, into a folder of five files."""
+"""`wavecast run`: a chapter for one site or many, each into a folder of five files."""
 
 import os
 import shutil
+import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import nbformat
-
 from wavecast_lib.errors import WavecastError
-from wavecast_lib.records import load
+from wavecast_lib.results import read_results
 from wavecast_lib.runner.chapters import read_chapter
-from wavecast_lib.runner.execute import execute
-from wavecast_lib.runner.markup import for_jupyter
-from wavecast_lib.runner.parallel import progress, side_by_side
-from wavecast_lib.runner.report import report
-
-FILES = ["notebook.ipynb", "report.html", "forecasts.csv", "scores.csv", "run.json"]
+from wavecast_lib.runner.fingerprint import fingerprint
+from wavecast_lib.runner.job import FILES, Job, pack, perform
+from wavecast_lib.runner.overview import overview
+from wavecast_lib.runner.parallel import cores, distribute, progress, side_by_side
+from wavecast_lib.runner.site_list import expand, folder_name
 
 
 def publish(source: Path, folder: Path, names: Iterable[str]) -> None:
@@ -28,36 +27,95 @@ def publish(source: Path, folder: Path, names: Iterable[str]) -> None:
             os.replace(path, folder / path.name)
 
 
-def run_site(
-    chapter: str, parameters: dict[str, Any], out: Path, on_cell: Callable[[], object]
-) -> Path:
-    """Run for `parameters["site"]`. A run that fails leaves the folder as it was."""
-    record = load(parameters["site"], parameters.get("unit"), parameters.get("column"))
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        notebook = for_jupyter(execute(read_chapter(chapter), parameters, scratch, on_cell))
-        nbformat.write(notebook, scratch / "notebook.ipynb")
-        html = report(notebook, f"{chapter} at {record.site}", [str(record)])
-        (scratch / "report.html").write_text(html, encoding="utf-8")
-        publish(scratch, out / chapter / record.site, FILES)
-    return out / chapter / record.site
+def _write(files: dict[str, bytes], folder: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, content in files.items():
+            Path(scratch, name).write_bytes(content)
+        publish(Path(scratch), folder, files)
+
+
+def _finished(job: Job, folder: Path) -> bool:
+    """Whether an earlier run gave this job's results. Its run.json was the last file written."""
+    try:
+        key = read_results(folder).run.get("fingerprint")
+    except (ValueError, KeyError, OSError):
+        return False
+    return key == job.key and all((folder / name).is_file() for name in FILES)
+
+
+def _pack_all(
+    chapter: str, sites: list[str], parameters: dict[str, Any], refresh: bool
+) -> tuple[list[Job], dict[str, str]]:
+    """The jobs, and why other sites have none. One at a time, as the services ask of downloads."""
+    notebook = read_chapter(chapter)
+    book = fingerprint(notebook, {})
+    jobs: dict[str, Job] = {}
+    failed = {}
+    with progress(len(sites), "Reading", "site") as bar:
+        for site in sites:
+            try:
+                job = pack(chapter, notebook, {"site": site} | parameters, book, refresh)
+                if (first := jobs.setdefault(folder_name(job.site).casefold(), job)) is not job:
+                    failed[site] = (
+                        f"It has the same name as {first.parameters['site']} and would share its"
+                        " folder; rename one."
+                    )
+            except WavecastError as error:
+                failed[site] = str(error)
+            bar.update()
+    return list(jobs.values()), failed
+
+
+def _perform_all(
+    jobs: list[Job], limit: int | None, scheduler: str | None
+) -> Iterator[tuple[Job, dict[str, bytes] | WavecastError]]:
+    if scheduler:
+        with progress(len(jobs), jobs[0].chapter, "site") as bar:
+            for outcome in distribute(partial(perform, cores=limit or 1), jobs, None, scheduler):
+                bar.update()
+                yield outcome
+        return
+    limit = limit or cores()
+    workers = min(limit, len(jobs))
+    cells = sum(cell.cell_type == "code" for cell in jobs[0].notebook.cells) + 1
+    with progress(cells * len(jobs), jobs[0].chapter, "cell") as bar:
+        work = partial(perform, cores=limit // workers, on_cell=bar.update)
+        for n, outcome in enumerate(side_by_side(work, jobs, workers), 1):
+            bar.set_postfix_str(f"{n} of {len(jobs)} sites", refresh=False)
+            yield outcome
 
 
 def run(
-    chapter: str, sites: list[str], parameters: dict[str, Any], out: Path, jobs: int | None
+    chapter: str,
+    options: list[str],
+    parameters: dict[str, Any],
+    out: Path,
+    limit: int | None = None,
+    scheduler: str | None = None,
+    refresh: bool = False,
 ) -> None:
-    records = [load(site, parameters.get("unit"), parameters.get("column")) for site in sites]
-    if len({record.site.lower() for record in records}) < len(sites):
-        raise WavecastError(
-            "Two of the sites have the same name and would share a folder; rename one."
-        )
-    cells = sum(cell.cell_type == "code" for cell in read_chapter(chapter).cells) + 1
-    with progress(cells * len(sites), chapter, "cell") as bar:
-        outcomes = dict(side_by_side(
-            lambda site: run_site(chapter, {"site": site} | parameters, out, bar.update), sites, jobs
-        ))  # fmt: skip
-    for outcome in outcomes.values():
-        if isinstance(outcome, Path):
-            print(outcome / "report.html")
-    if failures := [str(error) for error in outcomes.values() if isinstance(error, WavecastError)]:
-        raise WavecastError("\n".join(failures))
+    """Run the sites that are not up to date. One that fails leaves its folder as it was."""
+    sites = expand(options)
+    batch = len(sites) > 1 or options[0].startswith("@") or os.path.isdir(options[0])
+    jobs, failed = _pack_all(chapter, sites, parameters, refresh)
+    folders = {job.site: out / chapter / folder_name(job.site) for job in jobs}
+    stale = [job for job in jobs if not _finished(job, folders[job.site])]
+    if len(stale) < len(jobs):
+        print(f"Already up to date: {len(jobs) - len(stale)} of {len(sites)}.", file=sys.stderr)
+    for job, outcome in _perform_all(stale, limit, scheduler) if stale else ():
+        if isinstance(outcome, WavecastError):
+            failed[job.parameters["site"]] = str(outcome)
+            del folders[job.site]
+        else:
+            _write(outcome, folders[job.site])
+
+    failed = {site: failed[site] for site in sites if site in failed}
+    for folder in folders.values():
+        print(folder / "report.html")
+    if batch:
+        _write(overview(chapter, folders, failed), out / chapter)
+        print(out / chapter / "index.html")
+    if failed:
+        lines = [f"{site}: {reason}" for site, reason in failed.items()]
+        lines.append(f"{len(failed)} of {len(sites)} sites failed.")
+        raise WavecastError("\n".join(lines if batch else failed.values()))

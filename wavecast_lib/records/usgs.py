@@ -1,0 +1,120 @@
+"""Daily flow from the USGS Water Data service, through `dataretrieval`."""
+
+import logging
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wavecast_lib.errors import WavecastError
+from wavecast_lib.records import downloads
+
+GAUGE = re.compile(r"USGS-\d{8,15}")
+ADDRESS_VARIABLE = "WAVECAST_USGS_URL"
+INSTEAD = "or save the daily flows from the USGS as a file and give its path."
+
+
+def _explain(site: str, error: Exception) -> WavecastError:
+    status = getattr(error, "status_code", None) or getattr(error.__cause__, "status_code", None)
+    if status == 429:
+        wait = getattr(error, "retry_after", None)
+        when = f"in {wait / 60:.0f} minutes" if wait and wait > 90 else "later"
+        return WavecastError(
+            f"The USGS refused {site} because of too many requests (HTTP 429); try again {when},"
+            f" set a key in API_USGS_PAT, {INSTEAD}"
+        )
+    if status:
+        return WavecastError(
+            f"The USGS answered HTTP {status} for {site}, and nothing was kept; try later, {INSTEAD}"
+        )
+    return WavecastError(
+        f"The USGS could not be reached, or its reply for {site} broke off, and nothing was kept;"
+        f" check the network and try again, {INSTEAD}"
+    )
+
+
+def _ask(site: str, getter: str, **options: Any) -> pd.DataFrame:
+    """Every page of one reply about the gauge's daily mean discharge."""
+    logging.getLogger("dataretrieval").setLevel(logging.ERROR)  # it would ask for geopandas
+    import dataretrieval
+    import httpx
+    from dataretrieval import waterdata
+
+    address: Any = {"base_url": url} if (url := os.environ.get(ADDRESS_VARIABLE)) else {}
+    try:
+        with dataretrieval.configure(
+            dataretrieval.Configuration(progress=False),
+            waterdata.WaterdataConfiguration(retries=2, stall_timeout=8, **address),
+        ):
+            return getattr(waterdata, getter)(
+                monitoring_location_id=site, parameter_code="00060", statistic_id="00003",
+                convert_type=False, **options,
+            )[0]  # fmt: skip
+    except dataretrieval.ConfigurationError as error:
+        raise WavecastError(f"A setting for the USGS service is wrong: {error}") from None
+    except (dataretrieval.DataRetrievalError, httpx.HTTPError) as error:
+        raise _explain(site, error) from None
+
+
+def _listing(site: str) -> pd.DataFrame:
+    """The gauge's series of daily flow, each with its span and its position."""
+    listing = _ask(site, "get_time_series_metadata", properties=["begin", "end"])
+    return listing.reindex(columns=["begin", "end", "geometry"])
+
+
+def _days(texts: pd.Series) -> pd.Series:
+    return pd.to_datetime(texts.astype(str).str[:10], format="%Y-%m-%d", errors="coerce")
+
+
+def position(site: str) -> tuple[float, float]:
+    """The gauge's latitude and longitude."""
+    for point in _listing(site).geometry.dropna():
+        longitude, latitude, *_ = point.coords[0] if hasattr(point, "coords") else point
+        return latitude, longitude
+    raise WavecastError(f"The USGS gives no position for {site}; use -p weather=FILE.")
+
+
+def _check_span(site: str, days: pd.Series) -> str:
+    """Refuse a reply far shorter than the record that the USGS lists. Returns a note, if any."""
+    listing = _listing(site)
+    begin, end = _days(listing.begin).min(), _days(listing.end).max()
+    if pd.isna(begin) or pd.isna(end):
+        return "The USGS lists no span to check the download against."
+    slack = max(pd.Timedelta(days=31), 0.02 * (end - begin))
+    if days.min() > begin + slack or days.max() < end - slack:
+        raise WavecastError(
+            f"The USGS lists {site} from {begin:%Y-%m-%d} to {end:%Y-%m-%d} but sent only"
+            f" {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}, and nothing was kept; try later,"
+            f" {INSTEAD}"
+        )
+    return ""
+
+
+def download(site: str) -> Path:
+    """Fetch the gauge's whole record into the cache."""
+    if downloads.offline():
+        raise WavecastError(
+            f"{site} would have to be downloaded, which WAVECAST_OFFLINE forbids; unset it, {INSTEAD}"
+        )
+    names = ["time", "value", "time_series_id", "approval_status", "qualifier"]
+    rows = _ask(site, "get_daily", properties=names, skip_geometry=True).reindex(columns=names)
+    days, flows = _days(rows.time), pd.to_numeric(rows.value, errors="coerce")
+    if flows.isna().all():
+        raise WavecastError(
+            f"The USGS has no daily mean flow for {site}; check the number, with its leading zeros."
+        )
+    if days.isna().any():
+        raise WavecastError(f"The USGS sent rows without a date for {site}; try later, {INSTEAD}")
+    notes = [_check_span(site, days)]
+    flags = (rows.approval_status.map(str) + rows.qualifier.map(str))[flows.notna()].str.lower()
+    kinds = {"provisional": "provisional", "estimated": "estimated", "ice": "affected by ice"}
+    counts = {kind: flags.str.contains(word).sum() for word, kind in kinds.items()}
+    if flagged := ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count):
+        notes.append(f"Days used as they stand: {flagged}.")
+    table = pd.DataFrame({"date": days, "flow_cfs": rows.value, "series": rows.time_series_id})
+    if table.series.nunique() < 2:  # with two, the reader asks which
+        del table["series"]
+    note = " ".join(notes).strip()
+    return downloads.store(site, table.sort_values("date"), source="the USGS", note=note)

@@ -1,0 +1,87 @@
+"""One chapter for one site, packed so that it can run on a machine that has none of our files."""
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+from wavecast_lib.errors import WavecastError
+from wavecast_lib.paths import PACKAGE
+from wavecast_lib.records import load, with_weather
+from wavecast_lib.records.sites import SENT_VARIABLE, locate
+from wavecast_lib.records.weather import weather_file, weather_name
+from wavecast_lib.runner.chapters import defaults
+from wavecast_lib.runner.execute import execute
+from wavecast_lib.runner.markup import for_jupyter
+from wavecast_lib.runner.report import report
+
+FILES = ["notebook.ipynb", "report.html", "forecasts.csv", "scores.csv", "run.json"]
+JOBS_VARIABLE = "WAVECAST_JOBS"  # the cores that a chapter may use
+
+
+@dataclass(frozen=True)
+class Job:
+    chapter: str
+    notebook: NotebookNode
+    parameters: dict[str, Any]
+    inputs: dict[str, tuple[str, bytes]]  # what the notebook asks for: a file's name and content
+    site: str
+    summary: list[str]  # how the record was read
+    key: str  # covers everything that the results depend on
+    library: str
+
+
+@cache
+def _library() -> str:
+    """A checksum of the library's source, the same on any machine."""
+    paths = [*PACKAGE.glob("*.py"), *PACKAGE.glob("[a-z]*/*.py")]
+    sources = sorted(path.read_text(encoding="utf-8") for path in paths)
+    return hashlib.sha256("".join(sources).encode()).hexdigest()
+
+
+def pack(
+    chapter: str, notebook: NotebookNode, parameters: dict[str, Any], book: str, refresh: bool
+) -> Job:
+    """Fetch and check what the site needs. `book` is the fingerprint of the chapter itself."""
+    given = defaults(notebook) | parameters
+    paths = {given["site"]: locate(given["site"], refresh)}
+    record = load(paths[given["site"]], *map(given.get, ("unit", "column", "dates")))
+    if "weather" in given and (path := weather_file(record, given["weather"], refresh)):
+        paths[weather_name(record, given["weather"])] = path
+        record = with_weather(record, path)
+    inputs = {name: (path.name, path.read_bytes()) for name, path in paths.items()}
+    checksums = [hashlib.sha256(content).hexdigest() for _, content in inputs.values()]
+    text = json.dumps([book, [cell.source for cell in notebook.cells], given, checksums])
+    key = hashlib.sha256(text.encode()).hexdigest()[:24]
+    return Job(chapter, notebook, parameters, inputs, record.site, [str(record)], key, _library())
+
+
+def perform(job: Job, cores: int, on_cell: Callable[[], object] = lambda: None) -> dict[str, bytes]:
+    """Run the notebook, and return the contents of its five files."""
+    if job.library != _library():
+        raise WavecastError("The worker has another version of Wavecast; install the same on all.")
+    with tempfile.TemporaryDirectory() as name:
+        scratch, sent = Path(name), {}
+        for n, (asked, (file, content)) in enumerate(job.inputs.items()):
+            (scratch / str(n)).mkdir()
+            (scratch / str(n) / file).write_bytes(content)
+            sent[asked] = str(scratch / str(n) / file)
+        variables = {SENT_VARIABLE: json.dumps(sent), JOBS_VARIABLE: str(cores)}
+        notebook = for_jupyter(execute(job.notebook, job.parameters, scratch, on_cell, variables))
+        run = json.loads((scratch / "run.json").read_bytes()) | {"fingerprint": job.key}
+        texts = {
+            "notebook.ipynb": nbformat.writes(notebook) + "\n",
+            "report.html": report(notebook, f"{job.chapter} at {job.site}", job.summary),
+            "run.json": json.dumps(run, indent=1, ensure_ascii=False) + "\n",
+        }
+        return {
+            file: texts[file].encode() if file in texts else (scratch / file).read_bytes()
+            for file in FILES
+        }

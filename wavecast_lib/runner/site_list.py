@@ -1,0 +1,51 @@
+"""From the --site options to a list of sites, and from a site to the name of its folder."""
+
+import os
+import re
+from pathlib import Path
+
+from wavecast_lib.errors import WavecastError
+from wavecast_lib.records.cells import decode, read_bytes
+from wavecast_lib.records.reader import naming
+from wavecast_lib.records.sites import full_id
+
+NOT_RECORDS = re.compile(
+    r"[.~].*|readme.*|licen[cs]e.*|.*-license\..*|thumbs\.db|desktop\.ini", re.I
+)
+
+
+def _listed(path: Path) -> list[str]:
+    """A site on each line. A file's path may start from the list's own folder."""
+    with naming(path):
+        lines = [line.strip().strip('"') for line in decode(read_bytes(path)).splitlines()]
+    sites = [line for line in lines if line and not line.startswith("#")]
+    return [str(path.parent / s) if os.path.exists(path.parent / s) else s for s in sites]
+
+
+def _in_folder(site: str) -> list[str]:
+    if not os.path.isdir(folder := os.path.expanduser(site)):
+        return [site if os.path.isfile(site) else full_id(site)]
+    files = sorted(path for path in Path(folder).iterdir() if path.is_file())
+    return [str(path) for path in files if not NOT_RECORDS.fullmatch(path.name)]
+
+
+def expand(options: list[str]) -> list[str]:
+    """Each site once, with folders and @lists opened."""
+    sites = []
+    for option in options:
+        is_list = option.startswith("@") and not os.path.exists(option)
+        named = _listed(Path(option[1:]).expanduser()) if is_list else [option]
+        if not (found := [site for name in named for site in _in_folder(name)]):
+            raise WavecastError(f"{option} holds no sites; give ids or files with records.")
+        sites += found
+    unique: dict[str, str] = {}
+    for site in sites:
+        unique.setdefault(os.path.abspath(site), site)
+    return list(unique.values())
+
+
+def folder_name(site: str) -> str:
+    """The site's name as one harmless part of a path, on any system."""
+    name = re.sub(r'[<>:"/\\|?*]|^[. ]|[. ]$', "_", site)
+    taken = re.fullmatch(r"index\.html|scores\.csv|con|prn|aux|nul|com\d|lpt\d|", name, re.I)
+    return f"{name}_" if taken else name
