@@ -25,7 +25,7 @@ LAYOUTS = {
         "",
     ),
     "CAMELS": (
-        re.compile(r"(\d{8})\s+(\d{4})\s+(\d\d)\s+(\d\d)\s+(-?\d+\.\d\d)\s+([A-Z]\S*)"),
+        re.compile(r"(\d{8})\s+(\d{4})\s+(\d\d)\s+(\d\d)\s+(-?\d+\.\d\d)\s*([A-Z]\S*|)"),
         ["gauge", "year", "month", "day", "flow", "flag"],
         "cfs",
     ),
@@ -63,7 +63,10 @@ def decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:  # digits are the same in every code page, so no value is at risk
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        text = data.decode("utf-8-sig", "surrogateescape")
+        return text.translate(
+            {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(256)}
+        )
 
 
 def sample(items: list, size: int = 300) -> list:
@@ -79,7 +82,7 @@ def _split(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
-    return [cell.strip() for cell in cells]
+    return list(map(str.strip, cells))
 
 
 def _separator(lines: list[str]) -> str:

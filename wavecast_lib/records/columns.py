@@ -123,14 +123,19 @@ def pick_table(tables: list[Table], column: str | None) -> tuple[Table, int | No
     return table, chosen
 
 
+def _decoded(code: str, canadian: bool) -> str:
+    if canadian:
+        return CODES.get(code, code)
+    return code.zfill(5) if code.isdigit() else code  # a spreadsheet turns 00060 into 60
+
+
 def pick_rows(table: Table) -> str:
     """Keep one gauge's rows of mean flow. Returns what columns of parameters say of them."""
     said = []
     for column in table.headed(words.PARAMETER):
         canadian = is_a("param|parameter parametre", table.names[column])
         texts = {
-            text: CODES.get(text, text) if canadian else text.zfill(5) if text.isdigit() else text
-            for text in table.distinct(column)
+            text: _decoded(text.removesuffix(".0"), canadian) for text in table.distinct(column)
         }
         flows = [text for text in texts if meaning(texts[text]) == "flow"]
         means = [text for text in flows or texts if has(words.MEAN, texts[text])]
@@ -156,14 +161,17 @@ def _about(table: Table, said: str) -> str:
         return kind
     if re.search(r"\b(?!0000)\d{5}\b", said):  # some other code of the USGS
         return "other"
-    # Single letters mean something in a heading, but not in prose.
-    text = re.sub(r"\b\w\w?\b", "", " ".join(table.around))
-    rates = [unit for unit in units_in(" ".join(table.around)) if unit.amount not in DEPTHS]
-    if has(words.FLOW, text) or rates:
-        return "flow"
-    if has(words.RAIN, text):
-        return "rain"
-    return "other" if has(words.OTHER_SUBJECT, text) else ""
+    # A line such as "Parameter: Rainfall" counts for more than the name of a river flow archive.
+    for lines in ([line for line in table.around if has(words.SUBJECT, line)], table.around):
+        rates = [unit for unit in units_in(" ".join(lines)) if unit.amount not in DEPTHS]
+        text = re.sub(r"\b\w\w?\b", "", " ".join(lines))  # Q or P means nothing in prose
+        if has(words.FLOW, text) or rates:
+            return "flow"
+        if has(words.RAIN, text):
+            return "rain"
+        if has(words.OTHER_SUBJECT, text):
+            return "other"
+    return ""
 
 
 def _counts_rows(table: Table, column: int) -> bool:
@@ -176,6 +184,7 @@ def pick_column(table: Table, said: str) -> int:
     """The one column that can be the flow or, if there is none, the rainfall."""
     skipped = _gauge_columns(table)
     columns = [n for n in numeric(table) if n not in skipped and not _counts_rows(table, n)]
+    columns = [n for n in columns if any(text[0] != "-" for text in table.distinct(n))] or columns
     if table.spread is not None:
         columns = [n for n in columns if n == table.spread]
     kinds = {n: kind for n in columns if (kind := meaning(table.heading(n))) != "label"}
@@ -190,12 +199,13 @@ def pick_column(table: Table, said: str) -> int:
         flows = []
     likely = flows or unnamed + rains
     means = [n for n in likely if has(words.MEAN, table.heading(n))]
-    empty = [n for n in table.cells if n not in columns and meaning(table.heading(n)) == "flow"]
+    empty = [n for n in table.cells if n not in columns]
+    empty = [n for n in empty if meaning(table.heading(n)) == "flow" or is_a(words.MEAN, table.name(n))]
     if empty and not (flows or means) and table.spread is None:
         raise WavecastError(
             f"there are no numbers under {table.name(empty[0])!r}; pick another column with --column."
         )
-    if len(likely) > 1:
+    if not all(table.cells[n].equals(table.cells[likely[0]]) for n in likely[1:]):
         # Of a station's mean and its raw readings, or of a tidy file's two units, one is usual.
         names = [table.names[n] for n in likely]
         if set(names) in (set(TIDY), {"precip_mm", "rain_mm"}):
@@ -264,11 +274,14 @@ def pick_unit(table: Table, column: int, said: str, given: str | None) -> Unit |
     numbers = numeric(table)
     side = [t for n in table.cells if n not in numbers for t in table.distinct(n)[:20]]
     lines = [*table.around, *side, table.sheet.name] if kind != "other" else []
+    if re.search(r"[(\[].*(?:\d|/|cfs)", table.heading(column)):
+        lines = []  # the heading has a unit that we do not know, such as (1000 cfs)
+    lines = [line for line in lines if has(words.UNIT, line) and units_in(line)] or lines
     rain = is_rain(table, column, said)
     found = {
         unit
         for line in lines
-        for unit in units_in(line)
+        for unit in units_in(re.sub(r"(?<!\S)[\d.,]+ ?[^\W\d]\S*", "", line))  # not "up to 50 cfs"
         # In prose a bare "mm" or "m3" is the unit only if it is marked as one.
         if (unit.time or has(words.UNIT, line) or re.search(rf"[(\[]{unit}[)\]]", line))
         and (unit.amount in DEPTHS if rain else not has(words.RAIN_WORD, line))

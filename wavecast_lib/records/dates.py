@@ -1,6 +1,7 @@
 """Dates in their many spellings. The order of day and month is proved or asked for."""
 
 import re
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
@@ -19,6 +20,7 @@ CLOCK = r"(?:\d\d?:\d\d|--:--)[\w:. +-]*"
 _NAME, _GAP = r"[^\W\d_]{3,10}", r"(?:[-/.,年月] ?| (?:de )?|(?<=[^\W\d])|(?=[^\W\d]))"
 _PART = rf"(\d{{1,4}}(?!\d)|{_NAME}(?![^\W\d]))(?:st|nd|rd|th)?"
 _TIME = rf"(?:[T ,]+({CLOCK})|Z)?"
+ISO = re.compile(r"[12][0-9]{3}-[01][0-9]-[0-3][0-9]")  # the usual case, which has a quick path
 SPELLINGS = [
     re.compile(rf"(\d{{4}})-(\d\d)-(\d\d){_TIME}"),
     re.compile(r"((?:1[89]|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:\.0|[T ]?(\d\d(?::?\d\d){0,2}))?"),
@@ -26,7 +28,8 @@ SPELLINGS = [
 ]
 MONTHLY = [
     re.compile(rf"(?P<year>\d{{4}})[-/ M年](?P<month>\d\d?|{_NAME})月?"),
-    re.compile(rf"(?P<month>\d\d?(?=[-/])|{_NAME})\.?[-/ ](?P<year>\d{{4}})"),
+    re.compile(r"(?P<year>(?:1[89]|20)\d\d)(?P<month>0[1-9]|1[0-2])"),
+    re.compile(rf"(?P<month>\d\d?(?=[-/])|{_NAME})\.?(?:--|[-/ ])(?P<year>\d{{4}})"),
     re.compile(rf"(?P<month>{_NAME})-(?P<year>\d\d)"),
 ]
 
@@ -59,7 +62,7 @@ def _parts(text: str) -> tuple[str, str, str, str] | None:
 
 
 def is_date(text: str) -> bool:
-    return _parts(text) is not None
+    return bool(ISO.fullmatch(text) or _parts(text))
 
 
 def assemble(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -107,9 +110,13 @@ def parse_dates(
     texts: pd.Series, heading: str, option: str | None, notes: list[str]
 ) -> tuple[np.ndarray, list[str]]:
     """The day of each text, or NaT, and its time of day as written."""
-    parts = pd.DataFrame([_parts(text) or ("0", "0", "0", "") for text in texts], dtype=object)
-    written = parts[[0, 1, 2]].to_numpy().ravel()
-    codes, distinct = pd.factorize(written)
+    if all(map(ISO.fullmatch, written := texts.to_numpy())):
+        with suppress(ValueError):  # the slow path finds the day that does not exist
+            return written.astype("datetime64[D]"), [""] * len(texts)
+    parts = pd.DataFrame([_parts(text) or ("0", "0", "0", "") for text in written], dtype=object)
+    if (parts[2] == "00").all():  # how older GRDC files date a month
+        parts[2] = "1"
+    codes, distinct = pd.factorize(parts[[0, 1, 2]].to_numpy().ravel())
     numbers = np.array([month_number(text) for text in distinct], float)[codes].reshape(-1, 3)
     named = np.array([not text.isdecimal() for text in distinct])[codes].reshape(-1, 3)[:, 1]
     days = _in_order(numbers, ORDERS["year-first"])

@@ -62,6 +62,8 @@ def _in_our_units(
         notes.append(
             "No unit was given or found, so values are in the file's own; --unit names it."
         )
+        if rain:
+            notes.append("They are treated as a flow; --unit mm or --unit in makes them rainfall.")
         return values, OWN
     values, ours = convert(values, unit, step, rain)
     if str(unit) != ours and (str(unit), step) != ("mm", "day"):

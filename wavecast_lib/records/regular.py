@@ -39,10 +39,12 @@ def _daily(rows: pd.DataFrame, how: dict[str, str], notes: list[str]) -> pd.Data
     counts, first = days.count(), next(iter(how))
     usual = counts[first][counts[first] > 0].median()
     thin = counts[first].between(1, usual / 2, inclusive="left").sum()
+    combined = "added up" if how[first] == "sum" else "averaged"
     notes.append(
-        f"Readings within a day (usually {usual:.0f}) were {'added up' if how[first] == 'sum' else 'averaged'}"
-        f" by the file's own clock{f'; days with under half as many: {thin:,}' if thin else ''}."
+        f"Readings within a day (usually {usual:.0f}) were {combined} by the file's clock."
     )
+    if thin:
+        notes.append(f"Days with under half the usual readings were kept: {thin:,}.")
     return days.agg(how).where(counts > 0)
 
 

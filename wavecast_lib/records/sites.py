@@ -62,13 +62,12 @@ def _not_found(site: str) -> WavecastError:
         )
     near = get_close_matches(site, known.index, n=1, cutoff=0.8)
     source = known.source.get(site) or AGENCIES.get(agency[1].upper() if agency else "")
-    hint = f"did you mean {near[0]}?" if near and near[0] != site else ""
-    if source:
+    if source and (site in known.index or not near or site[-1].isdigit()):  # else a slip in a name
         return WavecastError(
             f"The record of {site} is not bundled; get it from {source} and give the file's path,"
-            f" or save it as {site}.csv in a folder named by WAVECAST_DATA{f' (or {hint})' * bool(hint)}."
+            f" or save it as {site}.csv in a folder named by WAVECAST_DATA."
         )
-    hint = hint or "give a file's path or see `wavecast sites`."
+    hint = f"did you mean {near[0]}?" if near else "give a file's path or see `wavecast sites`."
     return WavecastError(f"There is no site or file {site!r}; {hint}")
 
 

@@ -67,10 +67,11 @@ def _anchor(rows: list[list[str]]) -> tuple[int, str] | None:
     """The column that dates the rows, and what it holds."""
     filled = [row[:200] for row in rows if any(row) and not row[0].startswith("#")]
     some, top = (pd.DataFrame(part).fillna("") for part in (sample(filled), filled[:60]))
+    edited = [n for n in top if any(is_a(words.EDITED, text) for text in top[n] if " " not in text)]
 
     def holding(test: Callable[[str], object], heading: str = "") -> pd.DataFrame:
         named = [n for n in top if not heading or any(is_a(heading, text) for text in top[n])]
-        cells = some[[n for n in named if n in some]]
+        cells = some[[n for n in named if n in some and n not in edited]]
         return cells.where(cells.map(lambda text: bool(test(text))).astype(bool))
 
     candidates = [
@@ -172,12 +173,12 @@ def _table(sheet: Sheet, anchor: int, kind: str, dated: np.ndarray, first: int, 
 
     after = [n for n in first + np.flatnonzero(~dated[first:end]) if any(rows[n])]
     left_out = [n for n in after if not rows[n][0].startswith("#")]
-    for n in left_out if top or not first else [first - 1, *left_out]:
-        day = _cell(rows[n], anchor)
-        has_value = any(is_number(text) for m, text in enumerate(rows[n]) if m != anchor)
+    for n in [*top[1:], *left_out] if top or not first else [first - 1, *left_out]:
+        day, others = _cell(rows[n], anchor), rows[n][:anchor] + rows[n][anchor + 1 :]
+        has_value = any(is_number(text) and text[-1].isdecimal() for text in others)
         mistyped = re.fullmatch(r"\d[\w/.: -]{4,20}", day) and not re.search(r"[^\W\d]{4}", day)
         span = re.fullmatch(r"\d{4} ?- ?\d{4}", day)  # a row of long-term means
-        if has_value and not span and (mistyped or (not day and first < n < lines[-1])):
+        if has_value and not span and (mistyped or n in top or (not day and first < n < lines[-1])):
             raise WavecastError(
                 f"line {n + 1} has a value but no date like the others ({printable(day)!r});"
                 " correct or delete the line."

@@ -11,6 +11,8 @@ from wavecast_lib.records.dates import CLOCK, assemble, month_number, parse_date
 from wavecast_lib.records.table import Table
 from wavecast_lib.records.words import MONTH_NUMBER, has, plain
 
+NO_MONTHS = "it has years but no months; head the columns year, month and day, or give full dates."
+
 
 def _numbers(texts: pd.Series) -> np.ndarray:
     return texts.map({text: month_number(text) for text in texts.unique()}).to_numpy(float)
@@ -50,7 +52,7 @@ def _stack(table: Table, spread: dict[int, int]) -> np.ndarray:
 
 def _year_shift(table: Table, months: np.ndarray, option: str | None) -> np.ndarray:
     """What to add to a row's year where the rows are water years, such as October to September."""
-    if months[0] == 1:
+    if months[0] == 1 or months[1] != months[0] % 12 + 1:
         return np.zeros(len(months))
     if option not in ("year-starts", "year-ends"):
         raise WavecastError(
@@ -82,9 +84,16 @@ def _by_position(table: Table, option: str | None) -> dict[str, int]:
         return dict(
             zip(("month", "day"), orders[option if option in fits else fits[0]], strict=True)
         )
-    raise WavecastError(
-        "it has years but no months; head the columns year, month and day, or give full dates."
-    )
+    raise WavecastError(NO_MONTHS)
+
+
+def _from_day_of_year(year: np.ndarray, number: np.ndarray) -> np.ndarray:
+    if not (number > 31).any():
+        raise WavecastError(NO_MONTHS)
+    ones = np.ones(len(year))
+    first = assemble(year, ones, ones)
+    days = first + np.nan_to_num(number - 1, nan=-1).clip(-1, 366).astype(int)
+    return np.where(days.astype("datetime64[Y]") == first, days, np.datetime64("NaT"))
 
 
 def _from_parts(table: Table, parts: dict[str, np.ndarray], option: str | None) -> np.ndarray:
@@ -95,6 +104,8 @@ def _from_parts(table: Table, parts: dict[str, np.ndarray], option: str | None) 
         year = year + _year_shift(table, parts["month"], option)
     elif has(r"water\w*|wy|hydro\w*", table.names[table.anchor]):
         raise WavecastError("its years are water years; add a column of calendar years or dates.")
+    elif "month" not in columns and (counted := table.headed(f"{words.DAY_OF_YEAR}|{words.DAY}")):
+        return _from_day_of_year(year, _numbers(table.cells.pop(counted[0])))
     elif "month" not in columns:
         columns = _by_position(table, option)
     parts = {part: _numbers(table.cells[column]) for part, column in columns.items()} | parts

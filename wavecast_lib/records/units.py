@@ -13,8 +13,8 @@ OWN = "file units"  # the unit of a record whose file names none
 
 # name: its spellings, and its size in m3, mm or seconds
 VOLUMES = {
-    "m3": (r"m ?3|cubic met(?:er|re)s?|cu m", 1.0),
-    "ft3": (r"ft ?3|cubic f(?:ee|oo)t|cu ft", 0.3048**3),
+    "m3": (r"m ?3|cubic[ -]met(?:er|re)s?|cu m", 1.0),
+    "ft3": (r"ft ?3|cubic[ -]f(?:ee|oo)t|cu ft", 0.3048**3),
     "L": (r"l|lit(?:er|re)s?", 1e-3),
     "ML": (r"ml|megalit(?:er|re)s?", 1e3),
     "hm3": (r"hm3|mm3|mcm|gl", 1e6),
@@ -42,7 +42,7 @@ PATTERN = re.compile(
     # A multiple (1000 m3/s) or a flow per area (l/s/km2) is another unit, which we do not know.
     r"(?P<multiple>\b(?:10\d|10e\d|1e\d|1[, ]?000|thousands?|millions?|mio)(?: of|\.)? ?[x*]? ?)?"
     rf"(?<![a-z:/-])(?P<amount>{_any(VOLUMES | DEPTHS)})"
-    rf"(?:(?: ?/ ?| per |[ .·*]?)(?P<time>{_any(TIMES)})(?:[-−]1)?)?(?![a-z\d:])"
+    rf"(?:(?: ?/ ?| per[ -]|[ .·*]?)(?P<time>{_any(TIMES)})(?:[-−]1)?)?(?![a-z\d:])"
     r"(?P<area>(?: per |[ /.·*]+)(?:km|ha\b|sq|mi2)|[ )]*[x*] ?10)?"
 )
 

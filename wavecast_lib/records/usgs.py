@@ -13,7 +13,12 @@ from wavecast_lib.records import downloads
 
 GAUGE = re.compile(r"USGS-\d{8,15}")
 ADDRESS_VARIABLE = "WAVECAST_USGS_URL"
+MEAN_FLOW = {"parameter_code": "00060", "statistic_id": "00003"}
 INSTEAD = "or save the daily flows from the USGS as a file and give its path."
+
+
+class NotServed(WavecastError):
+    """The service does not know the request, so asking again will not help."""
 
 
 def _explain(site: str, error: Exception) -> WavecastError:
@@ -26,7 +31,7 @@ def _explain(site: str, error: Exception) -> WavecastError:
             f" set a key in API_USGS_PAT, {INSTEAD}"
         )
     if status:
-        return WavecastError(
+        return (NotServed if status in (400, 404) else WavecastError)(
             f"The USGS answered HTTP {status} for {site}, and nothing was kept; try later, {INSTEAD}"
         )
     return WavecastError(
@@ -36,7 +41,7 @@ def _explain(site: str, error: Exception) -> WavecastError:
 
 
 def _ask(site: str, getter: str, **options: Any) -> pd.DataFrame:
-    """Every page of one reply about the gauge's daily mean discharge."""
+    """Every page of one reply about the gauge."""
     logging.getLogger("dataretrieval").setLevel(logging.ERROR)  # it would ask for geopandas
     import dataretrieval
     import httpx
@@ -48,20 +53,12 @@ def _ask(site: str, getter: str, **options: Any) -> pd.DataFrame:
             dataretrieval.Configuration(progress=False),
             waterdata.WaterdataConfiguration(retries=2, stall_timeout=8, **address),
         ):
-            return getattr(waterdata, getter)(
-                monitoring_location_id=site, parameter_code="00060", statistic_id="00003",
-                convert_type=False, **options,
-            )[0]  # fmt: skip
+            get = getattr(waterdata, getter)
+            return get(monitoring_location_id=site, convert_type=False, **options)[0]
     except dataretrieval.ConfigurationError as error:
         raise WavecastError(f"A setting for the USGS service is wrong: {error}") from None
     except (dataretrieval.DataRetrievalError, httpx.HTTPError) as error:
         raise _explain(site, error) from None
-
-
-def _listing(site: str) -> pd.DataFrame:
-    """The gauge's series of daily flow, each with its span and its position."""
-    listing = _ask(site, "get_time_series_metadata", properties=["begin", "end"])
-    return listing.reindex(columns=["begin", "end", "geometry"])
 
 
 def _days(texts: pd.Series) -> pd.Series:
@@ -70,7 +67,7 @@ def _days(texts: pd.Series) -> pd.Series:
 
 def position(site: str) -> tuple[float, float]:
     """The gauge's latitude and longitude."""
-    for point in _listing(site).geometry.dropna():
+    for point in _ask(site, "get_monitoring_locations").get("geometry", pd.Series()).dropna():
         longitude, latitude, *_ = point.coords[0] if hasattr(point, "coords") else point
         return latitude, longitude
     raise WavecastError(f"The USGS gives no position for {site}; use -p weather=FILE.")
@@ -78,7 +75,11 @@ def position(site: str) -> tuple[float, float]:
 
 def _check_span(site: str, days: pd.Series) -> str:
     """Refuse a reply far shorter than the record that the USGS lists. Returns a note, if any."""
-    listing = _listing(site)
+    try:
+        listing = _ask(site, "get_time_series_metadata", skip_geometry=True, **MEAN_FLOW)
+    except NotServed:
+        listing = pd.DataFrame()
+    listing = listing.reindex(columns=["begin", "end"])
     begin, end = _days(listing.begin).min(), _days(listing.end).max()
     if pd.isna(begin) or pd.isna(end):
         return "The USGS lists no span to check the download against."
@@ -99,7 +100,8 @@ def download(site: str) -> Path:
             f"{site} would have to be downloaded, which WAVECAST_OFFLINE forbids; unset it, {INSTEAD}"
         )
     names = ["time", "value", "time_series_id", "approval_status", "qualifier"]
-    rows = _ask(site, "get_daily", properties=names, skip_geometry=True).reindex(columns=names)
+    rows = _ask(site, "get_daily", properties=names, skip_geometry=True, **MEAN_FLOW)
+    rows = rows.reindex(columns=names)
     days, flows = _days(rows.time), pd.to_numeric(rows.value, errors="coerce")
     if flows.isna().all():
         raise WavecastError(

@@ -1,5 +1,6 @@
 """A column of text as numbers: decimal marks, thousands separators and marks for a gap."""
 
+import math
 import re
 
 import numpy as np
@@ -14,15 +15,19 @@ CELL = re.compile(
     r"(?P<before>[eE<>~*] ?)?(?P<number>[-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*(?:[eE][-+]?\d+)?)"
     r" ?(?P<after>[A-Za-z*]|°[CF]|[A-Za-z][\w/^ ]{1,12})?"
 )
+NINES = re.compile(r"9{3,}(?:[.,][90]*)?")
 TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009．，", "--   .,")
 FORMS = {  # by decimal mark
     ".": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[, '’]\d{3})+)(?:\.\d*)?(?:[eE][-+]?\d+)?"),
     ",": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[. '’]\d{3})+)(?:,\d*)?(?:[eE][-+]?\d+)?"),
 }
+AS_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 
 
 def split_cell(text: str) -> tuple[str, str] | None:
     """A cell's number and whatever stands beside it, or None if it holds no number."""
+    if text.replace(".", "", 1).isdecimal():  # the usual case
+        return text, ""
     match = CELL.fullmatch(text.translate(TYPOGRAPHY)) if len(text) < 50 else None
     if not match:
         return None
@@ -44,9 +49,9 @@ def _decimal_mark(numbers: list[str], separator: str, name: str, notes: list[str
         return min(misfits, key=lambda mark: misfits[mark])
     # Every marked number is like 1,234 or 1.234.
     mark, other = ",." if "," in marked[0] else ".,"
-    if mark == "." and separator in ("", ","):
+    hundreds = any(len(text) == 3 and text.isdecimal() and text != "999" for text in numbers)
+    if mark == "." and separator in ("", ",") and not hundreds:
         return "."
-    hundreds = any(len(text) == 3 and text.isdecimal() for text in numbers)
     thousands = hundreds or separator == ","
     if mark == "," and not thousands and separator != ";":
         raise WavecastError(
@@ -68,14 +73,14 @@ def parse_numbers(
     values = np.full(len(distinct), np.nan)
     for n, (text, cell) in enumerate(zip(distinct, cells, strict=True)):
         if cell and FORMS[mark].fullmatch(cell[0]):
-            values[n] = float(re.sub(rf"[^\deE+{mark}-]", "", cell[0]).replace(",", "."))
-        if not np.isfinite(values[n]) and re.search(r"\d", text) and not text.startswith("#"):
+            values[n] = float(cell[0].translate(AS_PYTHON[mark]))
+        if not math.isfinite(values[n]) and re.search(r"\d", text) and not text.startswith("#"):
             raise WavecastError(
                 f"{printable(text)!r} under {name!r} on line {texts.index[codes == n][0]} is not a"
                 " number like the others; correct it, or leave the cell empty."
             )
     values[values < lowest] = np.nan
-    nines = np.array([bool(re.fullmatch(r"9{3,}(?:[.,][90]*)?", text)) for text in distinct])
+    nines = np.array([bool(NINES.fullmatch(text)) for text in distinct])
     if (others := values[~nines & ~np.isnan(values)]).size:  # 9999 can be a large river's flow
         values[nines & (values > 5 * others.max())] = np.nan
 

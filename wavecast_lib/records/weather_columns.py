@@ -14,11 +14,12 @@ from wavecast_lib.records.words import has, listed
 
 # How the readings within a day are combined.
 COMBINE = dict(zip(WEATHER, ["sum", "min", "max", "sum", "sum", "mean"], strict=True))
+NOT_AIR = r"water|soil|dew\w*|00010|hours|attributes"
 MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000, "in|inch|inches|00045": 25.4}
 
 
 def _tidy_name(heading: str) -> str | None:
-    if meaning(heading) in ("label", "flow") or has(r"water|soil|00010|hours|attributes", heading):
+    if meaning(heading) in ("label", "flow") or has(NOT_AIR, heading):
         return None
     if has(r"snow\w*|snwd", heading):
         lying = has(r"\w*depth|snwd|ground|grnd", heading)
@@ -38,7 +39,7 @@ def _converted(values: pd.Series, name: str, heading: str, notes: list[str]) -> 
             values = (values - 32) / 1.8
         elif has("k|kelvin", heading):
             values = values - 273.15
-        if values.max() > 60:
+        if values.quantile(0.99) > 60:  # one faulty reading does not show another unit
             raise WavecastError(
                 f"{heading!r} reaches {values.max():g}, which is not in °C; put (F) or (K) in its"
                 " heading, or convert it."

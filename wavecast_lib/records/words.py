@@ -6,12 +6,14 @@ import unicodedata
 # Headings that are matched whole.
 DATE = (
     r"(?:\w+ )?(?:date|datum|fecha|datetime|timestamp)(?: .*)?|data|time(?: utc)?|tm|zeit(?:punkt)?"
-    r"|dato|yyyy ?mm ?dd|(?:dd mm|mm dd) yy(?:yy)?|日期"
+    r"|dato|dv dt|yyyy ?mm ?dd|(?:dd mm|mm dd) yy(?:yy)?|日期"
 )
 YEAR = r"(?:year|yr|yyyy|yy|jahr|ano|anno|annee|an|rok)(?: nu)?|年"
 MONTH = r"(?:month|mo|mon|mnth|mm|monat|mes|mese|mois)(?: nu)?|月"
 DAY = r"(?:day|dy|dd|tag|dia|giorno|jour)(?: nu)?|日"
+DAY_OF_YEAR = r"doy|yday|day of (?:the )?year|julian(?: day)?"
 TEN_DAY = r"dekad[e]?|decade|ten day|旬"
+EDITED = r".*(?:modified|updated?|created|retrieved).*"  # a date, but not that of the value
 CLOCK = r"time|hour|hr|hh|hh mm(?: ss)?|minute|uhrzeit|zeit|heure|hora|tz cd|time ?zone"
 GAUGE = (
     r"id|(?:\w+ )?(?:site|station|gauge|gage|location)(?: ?(?:no|nr|id|number|code|name))?|staid"
@@ -27,17 +29,18 @@ FLOW = (
 )
 RAIN_WORD = r"precip\w*|prcp|rain|rainfall|niederschlag|pluie|lluvia|chuva|pioggia|00045"
 RAIN = rf"{RAIN_WORD}|prec|ppt|pr|p|rr"
+SUBJECT = r"parameter|variable|content|exportzeitreihe"  # opens a line that says what a file holds
 OTHER_SUBJECT = r"water levels?|ga[u]?ge height|stage|wasserstand|\w*temperature?"
 TEMPERATURE = r"\w*temp(?:erat\w*)?|t|tmin|tmax|tmean|tavg|tn|tx|tas\w*|00010|00020"
 NOT_FLOW = (
     rf"{TEMPERATURE}|level|stage|height|elevation|wasserstand|niveau|hauteur|nivel|cota|00065"
-    r"|snow\w*|pet|evap\w*|velocity|sediment|conductance|turbidity"
+    r"|snow\w*|snwd|pet|evap\w*|velocity|sediment|conductance|turbidity"
 )
 LABEL = (
     r"cd|q?code|flags?|sym|symbol\w*|qual\w*|grade|status|approval|remarks?|comments?|type|index"
-    r"|lat|latitude|lon|longitude|area|doy|water year|wy|count|percent"
+    r"|lat|latitude|lon|longitude|area|doy|water year|wy|count|percent|qa qc"
 )
-MEAN = r"mean|average|avg|mittel\w*|moyen\w*|medi[ao]|00003|value|valeur|valor|wert|calculated"
+MEAN = r"mean|average|avg|mittel\w*|moyen\w*|medi[ao]|00003|value|valeur|valor|wert"
 LOWEST = r"min|minim\w*|[qt]min|tasmin|tn|low|00002"
 HIGHEST = r"max|maxim\w*|[qt]max|tasmax|tx|high|peak|00001"
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from wavecast_lib.errors import WavecastError
 
-
 READING = ("unit", "column", "dates")
 
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,10 +20,10 @@ from wavecast_lib.records.weather import weather_file, weather_name
 from wavecast_lib.runner.chapters import defaults
 from wavecast_lib.runner.execute import execute
 from wavecast_lib.runner.markup import for_jupyter
+from wavecast_lib.runner.parallel import JOBS_VARIABLE
 from wavecast_lib.runner.report import report
 
 FILES = ["notebook.ipynb", "report.html", "forecasts.csv", "scores.csv", "run.json"]
-JOBS_VARIABLE = "WAVECAST_JOBS"  # the cores that a chapter may use
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,8 @@ def pack(
     checksums = [hashlib.sha256(content).hexdigest() for _, content in inputs.values()]
     text = json.dumps([book, [cell.source for cell in notebook.cells], given, checksums])
     key = hashlib.sha256(text.encode()).hexdigest()[:24]
-    return Job(chapter, notebook, parameters, inputs, record.site, [str(record)], key, _library())
+    summary = [str(replace(record, notes=())), *record.notes]
+    return Job(chapter, notebook, parameters, inputs, record.site, summary, key, _library())
 
 
 def perform(job: Job, cores: int, on_cell: Callable[[], object] = lambda: None) -> dict[str, bytes]:

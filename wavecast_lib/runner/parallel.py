@@ -12,13 +12,15 @@ from multiprocessing.pool import ThreadPool
 from threading import get_ident
 from typing import TypeVar
 
+from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from wavecast_lib.errors import WavecastError
+from wavecast_lib.errors import WavecastError, check_whole
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 CONNECT_SECONDS = 10
+JOBS_VARIABLE = "WAVECAST_JOBS"  # the threads of wavecast_lib/speed.py
 
 
 def progress(total: int, description: str, unit: str) -> tqdm:
@@ -28,11 +30,14 @@ def progress(total: int, description: str, unit: str) -> tqdm:
 
 
 def cores() -> int:
-    """The cores that this process may use."""
+    """The cores that this process may use: `WAVECAST_JOBS`, or else all of them."""
+    if text := os.environ.get(JOBS_VARIABLE):
+        check_whole(JOBS_VARIABLE, int(text) if text.isdecimal() else text, 1, 10_000)
+        return int(text)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _attempt(work: Callable[[Job], Result], job: Job) -> Result | WavecastError:
+def attempt(work: Callable[[Job], Result], job: Job) -> Result | WavecastError:
     try:
         return work(job)
     except WavecastError as error:
@@ -49,7 +54,13 @@ def side_by_side(
 
     # Threads are enough, since each notebook has a kernel process of its own.
     with ThreadPool(workers or cores()) as pool:
-        yield from pool.imap_unordered(lambda job: (job, _attempt(work, job)), jobs)
+        yield from pool.imap_unordered(lambda job: (job, attempt(work, job)), jobs)
+
+
+def _start_process(threads: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
+    os.environ |= {JOBS_VARIABLE: str(threads), "OPENBLAS_NUM_THREADS": "1"}
+    threadpool_limits(1)  # for the libraries that are loaded already
 
 
 def _in_processes(
@@ -57,11 +68,13 @@ def _in_processes(
 ) -> Iterator[tuple[Job, Result | WavecastError]]:
     # Each thread has its own pool of one process, because a process that dies breaks its pool.
     pools: dict[int, ProcessPoolExecutor] = {}
+    limit = workers or cores()
+    threads = max(1, limit // len(jobs))
 
     def in_own_process(job: Job) -> Result:
         if get_ident() not in pools:
-            quiet = (signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
-            pools[get_ident()] = ProcessPoolExecutor(1, get_context("spawn"), signal.signal, quiet)
+            spawn = get_context("spawn")
+            pools[get_ident()] = ProcessPoolExecutor(1, spawn, _start_process, (threads,))
         try:
             return pools[get_ident()].submit(work, job).result()
         except BrokenProcessPool:
@@ -69,10 +82,15 @@ def _in_processes(
             raise WavecastError("Its process died, perhaps out of memory; lower --jobs.") from None
 
     try:
-        yield from side_by_side(in_own_process, jobs, workers)
+        yield from side_by_side(in_own_process, jobs, limit)
     finally:
         for pool in list(pools.values()):
             pool.shutdown()
+
+
+def _on_worker(work: Callable[[Job], Result], job: Job) -> Result | WavecastError:
+    os.environ.setdefault(JOBS_VARIABLE, "1")  # Dask already gives each core a job
+    return attempt(work, job)
 
 
 def _on_cluster(
@@ -95,7 +113,7 @@ def _on_cluster(
         if not client.nthreads():
             print(f"Waiting for a worker to join {scheduler}.", file=sys.stderr)
         # Inside the function, Dask cannot take a tuple or a list in a job for one of its own.
-        waiting = {client.submit(partial(_attempt, work, job), pure=False): job for job in jobs}
+        waiting = {client.submit(partial(_on_worker, work, job), pure=False): job for job in jobs}
         for future in as_completed(list(waiting), loop=client.loop):
             try:
                 outcome = future.result()
@@ -118,6 +136,8 @@ def distribute(
     The function, its jobs and its results must be picklable. A worker may not see our disk, so a
     job carries its data, and the caller saves each result as it arrives.
     """
-    if scheduler and jobs:
+    if not jobs:
+        return iter(())
+    if scheduler:
         return _on_cluster(work, jobs, scheduler)
     return _in_processes(work, jobs, workers)

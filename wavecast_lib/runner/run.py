@@ -15,7 +15,7 @@ from wavecast_lib.runner.chapters import read_chapter
 from wavecast_lib.runner.fingerprint import fingerprint
 from wavecast_lib.runner.job import FILES, Job, pack, perform
 from wavecast_lib.runner.overview import overview
-from wavecast_lib.runner.parallel import cores, distribute, progress, side_by_side
+from wavecast_lib.runner.parallel import attempt, cores, distribute, progress, side_by_side
 from wavecast_lib.runner.site_list import expand, folder_name
 
 
@@ -51,17 +51,17 @@ def _pack_all(
     book = fingerprint(notebook, {})
     jobs: dict[str, Job] = {}
     failed = {}
+    pack_site = partial(pack, chapter, notebook, book=book, refresh=refresh)
     with progress(len(sites), "Reading", "site") as bar:
         for site in sites:
-            try:
-                job = pack(chapter, notebook, {"site": site} | parameters, book, refresh)
-                if (first := jobs.setdefault(folder_name(job.site).casefold(), job)) is not job:
-                    failed[site] = (
-                        f"It has the same name as {first.parameters['site']} and would share its"
-                        " folder; rename one."
-                    )
-            except WavecastError as error:
-                failed[site] = str(error)
+            job = attempt(pack_site, {"site": site} | parameters)
+            if isinstance(job, WavecastError):
+                failed[site] = str(job)
+            elif (first := jobs.setdefault(folder_name(job.site).casefold(), job)) is not job:
+                failed[site] = (
+                    f"It has the same name as {first.parameters['site']} and would share its"
+                    " folder; rename one."
+                )
             bar.update()
     return list(jobs.values()), failed
 

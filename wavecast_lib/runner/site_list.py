@@ -2,19 +2,22 @@
 
 import os
 import re
+import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.records.cells import decode, read_bytes
 from wavecast_lib.records.reader import naming
 from wavecast_lib.records.sites import full_id
+from wavecast_lib.records.words import listed
 
 NOT_RECORDS = re.compile(
-    r"[.~].*|readme.*|licen[cs]e.*|.*-license\..*|thumbs\.db|desktop\.ini", re.I
+    r"(?:readme|index|(?:.*-)?licen[cs]e)(?:\.\w+)?|thumbs\.db|desktop\.ini", re.I
 )
 
 
-def _listed(path: Path) -> list[str]:
+def _in_list(path: Path) -> list[str]:
     """A site on each line. A file's path may start from the list's own folder."""
     with naming(path):
         lines = [line.strip().strip('"') for line in decode(read_bytes(path)).splitlines()]
@@ -25,16 +28,18 @@ def _listed(path: Path) -> list[str]:
 def _in_folder(site: str) -> list[str]:
     if not os.path.isdir(folder := os.path.expanduser(site)):
         return [site if os.path.isfile(site) else full_id(site)]
-    files = sorted(path for path in Path(folder).iterdir() if path.is_file())
-    return [str(path) for path in files if not NOT_RECORDS.fullmatch(path.name)]
+    files = sorted(path for path in Path(folder).glob("[!.~]*") if path.is_file())
+    if others := [path.name for path in files if NOT_RECORDS.fullmatch(path.name)]:
+        print(f"Not taken for records in {site}: {listed(others)}.", file=sys.stderr)
+    return [str(path) for path in files if path.name not in others]
 
 
-def expand(options: list[str]) -> list[str]:
+def expand(options: Iterable[str | os.PathLike]) -> list[str]:
     """Each site once, with folders and @lists opened."""
     sites = []
-    for option in options:
+    for option in map(os.fspath, options):
         is_list = option.startswith("@") and not os.path.exists(option)
-        named = _listed(Path(option[1:]).expanduser()) if is_list else [option]
+        named = _in_list(Path(option[1:]).expanduser()) if is_list else [option]
         if not (found := [site for name in named for site in _in_folder(name)]):
             raise WavecastError(f"{option} holds no sites; give ids or files with records.")
         sites += found
