@@ -19,6 +19,7 @@ test_start = None
 seed = 0
 unit = None
 column = None
+dates = None
 leads = [1, 2]
 fail = False
 
@@ -26,7 +27,7 @@ fail = False
 from wavecast_lib import chapter, evaluation, records
 
 parameters = chapter.read_parameters(globals())
-record = records.load(site, unit, column)
+record = records.load(site, unit, column, dates)
 window = records.choose_window(record, records.Needs("toy", "month", 8, 2, 4), start, test_start, end)
 forecasts = evaluation.baseline_forecasts(window, max(leads))
 

@@ -200,7 +200,9 @@ def pick_column(table: Table, said: str) -> int:
     likely = flows or unnamed + rains
     means = [n for n in likely if has(words.MEAN, table.heading(n))]
     empty = [n for n in table.cells if n not in columns]
-    empty = [n for n in empty if meaning(table.heading(n)) == "flow" or is_a(words.MEAN, table.name(n))]
+    empty = [
+        n for n in empty if meaning(table.heading(n)) == "flow" or is_a(words.MEAN, table.name(n))
+    ]
     if empty and not (flows or means) and table.spread is None:
         raise WavecastError(
             f"there are no numbers under {table.name(empty[0])!r}; pick another column with --column."

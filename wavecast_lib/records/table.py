@@ -63,10 +63,16 @@ TESTS: dict[str, Callable[[str], object]] = {
 }
 
 
+def _frame(rows: list[list[str]]) -> pd.DataFrame:
+    width = max(map(len, rows), default=0)
+    padded = [row if len(row) == width else row + [""] * (width - len(row)) for row in rows]
+    return pd.DataFrame(padded, dtype=object)
+
+
 def _anchor(rows: list[list[str]]) -> tuple[int, str] | None:
     """The column that dates the rows, and what it holds."""
     filled = [row[:200] for row in rows if any(row) and not row[0].startswith("#")]
-    some, top = (pd.DataFrame(part).fillna("") for part in (sample(filled), filled[:60]))
+    some, top = _frame(sample(filled)), _frame(filled[:60])
     edited = [n for n in top if any(is_a(words.EDITED, text) for text in top[n] if " " not in text)]
 
     def holding(test: Callable[[str], object], heading: str = "") -> pd.DataFrame:
@@ -166,7 +172,7 @@ def _table(sheet: Sheet, anchor: int, kind: str, dated: np.ndarray, first: int, 
     width = max(len(rows[n]) for n in lines)
     if width * len(lines) > MOST_CELLS:
         raise too_large(f"{MOST_CELLS:,} cells")
-    cells = pd.DataFrame([rows[n] for n in lines], lines + 1, dtype=object).fillna("")
+    cells = _frame([rows[n] for n in lines]).set_axis(lines + 1)
     heads = LAYOUTS[sheet.layout][1] if sheet.layout else rows[top[0]] if top else []
     names = {n: printable(_cell(heads, n)).lstrip("# ") for n in range(width)}
     below = {n: " ".join(_cell(rows[line], n) for line in top[1:]) for n in range(width)}

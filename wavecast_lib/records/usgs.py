@@ -74,7 +74,13 @@ def position(site: str) -> tuple[float, float]:
 
 
 def _check_span(site: str, days: pd.Series) -> str:
-    """Refuse a reply far shorter than the record that the USGS lists. Returns a note, if any."""
+    """Refuse a reply that is only a part of the gauge's record. Returns a note, if any."""
+    # Rows come unsorted, so a reply that ends early has holes all over its span.
+    holes = (days.drop_duplicates().sort_values().diff().dt.days > 1).sum()
+    if holes > max(10, len(days) / 10):
+        raise WavecastError(
+            f"The USGS sent only scattered days of {site}, and nothing was kept; try later, {INSTEAD}"
+        )
     try:
         listing = _ask(site, "get_time_series_metadata", skip_geometry=True, **MEAN_FLOW)
     except NotServed:
