@@ -140,7 +140,7 @@ def test_a_partial_download_is_not_kept(server, where, fault, message):
 
 
 def test_a_passing_fault_is_retried(server):
-    server.faults["second page"] = [503]
+    server.faults["daily"] = [500]
     assert load(SITE).series.count() == 88
 
 

@@ -62,7 +62,7 @@ def test_a_batch_survives_bad_sites_and_keeps_names_as_text(toy, command, tidy, 
 
     assert status == 1 and "3 of 5 sites failed" in error
     index = (out / "index.html").read_text(encoding="utf-8")
-    for reason in ("it is empty", "needs 8 years", "same name as USGS-12304500"):
+    for reason in ("it is empty", "toy needs", "same name as USGS-12304500"):
         assert reason in error and reason in index
     scores = pd.read_csv(out / "scores.csv")
     assert list(scores.site.unique()) == [f"'{name}", "USGS-12304500"]

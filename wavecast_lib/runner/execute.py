@@ -24,7 +24,8 @@ logging.getLogger("papermill").setLevel(logging.ERROR)  # it would ask for a cod
 def _kernel(variables: dict[str, str], scratch: Path) -> type[AsyncKernelManager]:
     """A kernel on the Python that is running now, whichever kernels the user has installed."""
     spec = KernelSpec(
-        argv=[sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}",
+        # ipykernel_launcher could drop a folder of PYTHONPATH, and so find another copy of us.
+        argv=[sys.executable, "-P", "-m", "ipykernel", "-f", "{connection_file}",
               "--HistoryManager.enabled=False", "--log-level=ERROR"],
         language="python",
         env={
