@@ -74,12 +74,13 @@ plots.diagram({
 
 # %% tags=["parameters"]
 site = "SPOTPY-fulda"  # an id, or a file's path
-start = None  # dates such as "1951-01-01"
+start = None  # such as "1951-01-01"
 end = None
 test_start = None
 seed = 0  # for the networks, and the audit
 unit = None  # for a file that does not say
 column = None
+dates = None  # "day-first" or "month-first"
 weather = None  # a second file, if the record has no weather
 leads = [1, 3, 7]
 months = [1, 2, 3, 4, 5, 6]  # that are scored
@@ -87,7 +88,6 @@ bands = [9, 13, 22, 28, 44, 52, 90, 130, 330, 400]  # each band's shortest and l
 
 # %%
 import numpy as np
-import pandas as pd
 from scipy import signal
 
 from wavecast_lib import chapter, evaluation, records, transforms
@@ -96,7 +96,7 @@ from wavecast_lib.exercises import check
 from wavecast_lib.papers import cross_wavelet as paper
 
 parameters = chapter.read_parameters(globals())
-record = records.with_weather(records.load(site, unit, column), weather)
+record = records.with_weather(records.load(site, unit, column, dates), weather)
 window = records.choose_window(record, paper.NEEDS, start, test_start, end)
 study = paper.Study(window, leads, months, bands, seed)
 plots.say(record, window, *study.weather[1])
@@ -110,9 +110,9 @@ plots.say(record, window, *study.weather[1])
 # $$P_t = \text{rain}_t + \text{snowfall}_t + (\text{snow depth}_{t-1} - \text{snow depth}_t) .$$
 
 # %%
-variables, dates = study.variables, study.variables.index
+variables, calendar = study.variables, study.variables.index
 labels = [f"F ({window.unit})", "TI (°C)", "TA (°C)", "P (mm)"]
-plots.components(variables.T, labels, dates, "")
+plots.components(variables.T, labels, calendar, "")
 
 # %% [markdown] figure="cross-record"
 # The four variables in the training years.
@@ -129,7 +129,7 @@ periods = 2 ** np.arange(2, 9.6, 0.125)
 spectra = {name: transforms.morlet(values, periods) for name, values in variables.items()}
 for ax, name in zip(plots.panels(2, 2, 4.6, sharex=True).flat, variables, strict=True):
     noise = transforms.red_noise(variables[name], periods)
-    plots.scalogram(spectra[name], dates, ax, noise, title=name)
+    plots.scalogram(spectra[name], calendar, ax, noise, title=name)
 
 # %% [markdown] figure="cross-scalograms"
 # Wavelet power (the paper's Figure 1). Black lines enclose power that red noise reaches less than 5% of
@@ -143,7 +143,7 @@ for ax, name in zip(plots.panels(2, 2, 4.6, sharex=True).flat, variables, strict
 # %%
 for axes, name in zip(plots.panels(3, 2, 6.8, sharex=True), ("P", "TI", "TA"), strict=True):
     cross = transforms.cross_wavelet(variables.F, variables[name], periods)
-    plots.cross_scalogram(cross, dates, axes, f"F and {name}")
+    plots.cross_scalogram(cross, calendar, axes, f"F and {name}")
 
 # %% [markdown] figure="cross-coherence"
 # Flow against each weather variable (the paper's Figure 2), with phase arrows where the coherence is
@@ -164,7 +164,7 @@ peaks = {
     for name, w in spectra.items()
 }
 plots.lines(
-    pd.DataFrame(peaks, periods)[1:-1] / len(dates), top, ylabel="Share of days with a peak"
+    pd.DataFrame(peaks, periods)[1:-1] / len(calendar), top, ylabel="Share of days with a peak"
 )
 plots.periodogram(variables.F, bottom, ylabel="Power of F", xlim=(4, 730))
 for ax in (top, bottom):
@@ -189,7 +189,7 @@ for ax in (top, bottom):
 # %%
 band = list(study.named_bands)[3]
 flow, heat = (transforms.ridge(variables[name], *study.named_bands[band]) for name in ("F", "TA"))
-day = records.season(dates, "day")
+day = records.season(calendar, "day")
 
 z = flow.amplitude.mean() / heat.amplitude.mean()
 cross = pd.Series((flow.band * heat.band.conj()).sum(axis=0))
@@ -217,11 +217,11 @@ plots.table(annual, "Each variable against a cosine of one year (the paper's Tab
 # forecast year is left.
 
 # %%
-years = pd.Series(wave).groupby([day, dates.year]).mean().unstack()
+years = pd.Series(wave).groupby([day, calendar.year]).mean().unstack()
 ax = plots.panels(height=2.8)
 ax.plot(years.index + 1, years.to_numpy(), color="grey", linewidth=0.5)
 ax.plot(years.index + 1, study.components[f"TA{band}"], linewidth=2.5)
-ax.set(xlabel="Day of the year", ylabel=plots.axis_label(window), title=f"TA{band}");  # fmt: skip
+ax.set(xlabel="Day of the year", ylabel=plots.axis_label(window), title=f"TA{band}")  # fmt: skip
 
 # %% [markdown] figure="cross-mean"
 # One component in each training year (grey), and its calendar-day mean (blue).
@@ -449,8 +449,8 @@ plots.table(gain.loc[["m23", "stepwise"]], "RMSE below persistence's (%), with o
 # ```{exercise} Write the model
 # :label: cross-model
 #
-# `cycles.m23` holds $C$ for the days 1 to 365. Compute `increments`: for each of those days, what M23 adds to that
-# day's flow to forecast three days ahead. Remember that the year wraps round.
+# `cycles.m23` holds $C$ for the days 1 to 365, and `records.season(dates, "day")` gives each date's day, counted from 0.
+# Compute `mine`, M23's forecast for every row of `pick(forecasts, model="m23")`, from its `origin`, its `target` and `window.series`.
 # ```
 
 # %% [markdown]
@@ -459,17 +459,15 @@ plots.table(gain.loc[["m23", "stepwise"]], "RMSE below persistence's (%), with o
 # ```
 
 # %%
-increments = np.roll(cycles.m23, -3) - cycles.m23
+rows, c = pick(forecasts, model="m23"), cycles.m23.to_numpy()
+increment = c[records.season(rows.target, "day")] - c[records.season(rows.origin, "day")]
+mine = np.maximum(window.series[rows.origin] + increment, 0)
 
 # %% tags=["check"]
-check(
-    increments,
-    np.diff(np.tile(cycles.m23, 2)).cumsum()[2:367] - cycles.m23 + cycles.m23[1],
-    "Day 365 looks ahead to day 3.",
-)
+check(mine, pick(forecasts, model="m23").forecast, "Add the change in C, and cut off at zero.")
 
 # %% [markdown]
-# Those 365 numbers are the whole three-day model.
+# Those 365 numbers and today's flow are the whole model.
 #
 # ```{solution-end}
 # ```

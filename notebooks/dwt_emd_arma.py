@@ -74,12 +74,13 @@ plots.diagram({
 
 # %% tags=["parameters"]
 site = "USGS-01440000"  # an id, or a file's path
-start = None  # dates such as "1952-10-01"
+start = None  # such as "1952-10-01"
 end = None
 test_start = None
 seed = 0  # for the audit's random futures
 unit = None  # for a file that does not say
 column = None
+dates = None  # "day-first" or "month-first"
 levels = 10  # the deepest decomposition
 max_order = [6, 4]  # the largest p and q
 engine = "compiled"  # or "statsmodels", which takes hours
@@ -95,7 +96,7 @@ from wavecast_lib.exercises import check
 from wavecast_lib.papers import dwt_emd_arma as paper
 
 parameters = chapter.read_parameters(globals())
-record = records.load(site, unit, column)
+record = records.load(site, unit, column, dates)
 window = records.choose_window(record, paper.NEEDS, start, test_start, end)
 study = paper.Study(window, levels, max_order, engine)
 plots.say(record, window)
@@ -157,7 +158,7 @@ for ax, (name, mode) in zip(axes, paper.EXTENSIONS.items(), strict=True):
     ax.plot(range(-3, 10), pywt.pad([1, 2, 3, 4, 5], 4, mode), "o:", markerfacecolor="white")
     ax.plot(range(1, 6), range(1, 6), "o-", color="black")
     ax.set(title=f"{name}\n{mode}", xlabel="Step")
-axes[0].set_ylabel("Value");  # fmt: skip
+axes[0].set_ylabel("Value")  # fmt: skip
 
 # %% [markdown] figure="arma-extensions"
 # The five extensions of the series 1, 2, 3, 4, 5 (the paper's Figure 3), under the paper's names and

@@ -15,7 +15,6 @@
 import pandas as pd
 
 from wavecast_lib import plots
-from wavecast_lib.evaluation import score_table
 from wavecast_lib.papers import dwt_svr as paper
 from wavecast_lib.results import printed, stored
 
@@ -70,12 +69,13 @@ plots.diagram({
 
 # %% tags=["parameters"]
 site = "USGS-01440000"  # an id, or a file's path
-start = None  # dates such as "1960-01-01"
+start = None  # such as "1960-01-01"
 end = None
 test_start = None
 seed = 0  # for the audit's random futures
 unit = None  # for a file that does not say
 column = None
+dates = None  # "day-first" or "month-first"
 daily_leads = [1, 2, 3]
 monthly_leads = [1, 2]
 wavelets = ["db5", "db6", "db7", "db8", "db9", "db10"]
@@ -87,13 +87,12 @@ import numpy as np
 import pandas as pd
 import pywt
 
-from wavecast_lib import chapter, evaluation, models, records, transforms
-from wavecast_lib.evaluation import pick, score_table
-from wavecast_lib.exercises import check
+from wavecast_lib import chapter, evaluation, records
+from wavecast_lib.evaluation import pick
 from wavecast_lib.papers import dwt_svr as paper
 
 parameters = chapter.read_parameters(globals())
-record = records.load(site, unit, column)
+record = records.load(site, unit, column, dates)
 window = records.choose_window(record, paper.NEEDS, start, test_start, end)
 daily = paper.Study(window, daily_leads, threshold, daily_engine, wavelets)
 monthly = paper.Study(window.by_month(), monthly_leads, threshold, "exact", wavelets)
@@ -215,7 +214,7 @@ shades = ax.scatter(
 ax.plot(np.log2(tuning.c), np.log2(tuning.gamma), "ko", markersize=17, markerfacecolor="none")
 ax.set(xlabel="log₂ C", ylabel="log₂ γ")
 ax.margins(0.1)
-ax.figure.colorbar(shades, label="RMSE (standard deviations)");  # fmt: skip
+ax.figure.colorbar(shades, label="RMSE (standard deviations)")  # fmt: skip
 
 # %% [markdown] figure="svr-tuning"
 # The search for one monthly model. The ring marks its choice.

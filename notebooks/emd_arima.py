@@ -73,12 +73,13 @@ plots.diagram({
 
 # %% tags=["parameters"]
 site = "USGS-12304500"  # an id, or a file's path
-start = None  # dates such as "2007-01-01"
+start = None  # such as "2007-01-01"
 end = None
 test_start = None
 seed = 0  # for EEMD's noise, and the audit
 unit = None  # for a file that does not say
 column = None
+dates = None  # "day-first" or "month-first"
 max_lag = 36  # of AR and MA terms
 members = 100  # of EEMD's ensemble
 noise = 0.2  # of each member, in standard deviations of the flow
@@ -89,12 +90,12 @@ import numpy as np
 import pandas as pd
 
 from wavecast_lib import chapter, evaluation, models, records, transforms
-from wavecast_lib.evaluation import BASELINES, pick, score_table
+from wavecast_lib.evaluation import pick, score_table
 from wavecast_lib.exercises import check
 from wavecast_lib.papers import emd_arima as paper
 
 parameters = chapter.read_parameters(globals())
-record = records.load(site, unit, column)
+record = records.load(site, unit, column, dates)
 window = records.choose_window(record, paper.NEEDS, start, test_start, end)
 study = paper.Study(window, max_lag, members, noise, seed, engine)
 plots.say(record, window)
@@ -213,7 +214,7 @@ for ax, (name, decompose) in zip(axes, ends.items(), strict=True):
             range(-53, 1 - back), imf, "o-", color=color, markevery=[-1], lw=0.7 if back else 1.5
         )
     ax.set(title=name, xlabel="Ten-day periods")
-axes[0].set_ylabel(flow);  # fmt: skip
+axes[0].set_ylabel(flow)  # fmt: skip
 
 # %% [markdown] figure="emd-revisions"
 # The second component from the first test origin (black), and from twelve earlier origins (blue). Each
@@ -242,7 +243,7 @@ axes = plots.panels(3, height=3.9, sharex=True, sharey=True)
 plots.lines({"observed": pd.Series(slow + burst)}, axes[0], title="A synthetic year, with bursts")
 for ax, (name, rows) in zip(axes[1:], mixed.items(), strict=True):
     plots.lines({name: pd.Series(rows[0])}, ax, title=f"IMF 1 by {name.split('_')[0].upper()}")
-axes[2].set_xlabel("Step");  # fmt: skip
+axes[2].set_xlabel("Step")  # fmt: skip
 
 # %% [markdown] figure="emd-mixing"
 # Mode mixing in a synthetic series without units. EMD's first IMF is the slow wave between the bursts;

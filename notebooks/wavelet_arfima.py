@@ -66,12 +66,13 @@ plots.diagram({
 
 # %% tags=["parameters"]
 site = "USGS-01463500"  # an id, or a file's path
-start = None  # dates such as "1982-01-01"
+start = None  # such as "1982-01-01"
 end = None
 test_start = None
 seed = 0  # for the audit's random futures
 unit = None  # for a file that does not say
 column = None
+dates = None  # "day-first" or "month-first"
 horizon = 10  # days ahead
 max_order = 3  # the largest p and q that AIC may choose
 haar_levels = 5  # J in model 3
@@ -86,7 +87,7 @@ from wavecast_lib.exercises import check
 from wavecast_lib.papers import wavelet_arfima as paper
 
 parameters = chapter.read_parameters(globals())
-record = records.load(site, unit, column)
+record = records.load(site, unit, column, dates)
 window = records.choose_window(record, paper.NEEDS, start, test_start, end)
 study = paper.Study(window, horizon, max_order, haar_levels)
 plots.say(record, window)

@@ -82,13 +82,13 @@ def save(
         "filled_gaps": window.filled,
         "failed_fits": int(failed_fits),
         "versions": versions(),
-        "findings": {name: _as_json(table) for name, table in findings.items()},
+        "findings": {name: as_json(table) for name, table in findings.items()},
     }
     text = json.dumps(run, indent=1, ensure_ascii=False)
     (folder / "run.json").write_text(text + "\n", encoding="utf-8")
 
 
-def _as_json(table: pd.DataFrame) -> dict[str, Any]:
+def as_json(table: pd.DataFrame) -> dict[str, Any]:
     flat = table.reset_index()
     index = list(flat.columns[: table.index.nlevels])
     return {"index": index, "rows": json.loads(flat.to_json(orient="records"))}

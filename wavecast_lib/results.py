@@ -57,3 +57,8 @@ def printed(chapter: str, table: str) -> pd.DataFrame:
     path = DATA / "printed" / chapter / f"{table}.csv"
     index = path.read_text(encoding="utf-8").splitlines()[1].removeprefix("# index: ").split(",")
     return pd.read_csv(path, comment="#", index_col=index).rename(columns=_lead)
+
+
+def listed_rivers() -> pd.Series:
+    """The thirty rivers, and whether each was for developing the recipe or for judging it."""
+    return pd.read_csv(DATA / "rivers.csv", index_col="site").half

@@ -249,19 +249,18 @@ class Study:
             tables.append(self._table(ahead, "dwt_arma", "decomposition=whole", "hindsight"))
         return tables
 
+    def in_blocks(self, block: int) -> pd.DataFrame:
+        """The two methods, their twin and the baselines, for one length of block."""
+        tables = self._wavelet_forecasts(block)
+        for model, method in (("emd_arma", "emd"), ("arma", "none")):
+            ahead = self._validate(self.calibrations[method][block], block)[0]
+            tables.append(self._table(ahead, model))
+        origins = self.window.origins(block)
+        return join([*tables, baseline_forecasts(self.window, block, origins, variant(block))])
+
     def forecasts(self) -> pd.DataFrame:
-        """Every forecast of the chapter, baselines included."""
-        tables = []
-        for block in BLOCKS:
-            tables += self._wavelet_forecasts(block)
-            for model, method in (("emd_arma", "emd"), ("arma", "none")):
-                tables.append(
-                    self._table(self._validate(self.calibrations[method][block], block)[0], model)
-                )
-            tables.append(
-                baseline_forecasts(self.window, block, self.window.origins(block), variant(block))
-            )
-        return join([*tables, *self._whole_record()])
+        """Every forecast of the chapter."""
+        return join([*map(self.in_blocks, BLOCKS), *self._whole_record()])
 
     def score(self, forecasts: pd.DataFrame) -> pd.DataFrame:
         """Over all leads, as the paper does. A low month is in the training years' lowest quarter."""

@@ -129,9 +129,9 @@ class Study:
             means, self.months.observed, origins[origins >= 0], model, variant, protocol
         )
 
-    def forecasts(self) -> pd.DataFrame:
-        """Every forecast of the chapter, baselines included."""
-        runs = [self.run(*label) for label in self.decompositions]
+    def forecasts(self, readings: bool = True) -> pd.DataFrame:
+        """Every forecast of the chapter, with or without the other `readings` of EMD."""
+        runs = [self.run(*label) for label in self.decompositions if readings or not label[1]]
         runs += [self.run(model, "", "hindsight") for model in MODELS[1:]]
         naive = baseline_forecasts(self.window, HORIZON)
         aggregated = [*runs[: len(MODELS)], *(rows for _, rows in naive.groupby("model"))]

@@ -57,7 +57,7 @@ def _sites(args: argparse.Namespace) -> None:
 def _replicate(args: argparse.Namespace) -> None:
     from wavecast_lib.runner.replicate import replicate
 
-    replicate(args.chapter, args.check, args.out)
+    replicate(args.chapter, args.check, args.out, args.site, args.jobs, args.scheduler)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -70,6 +70,10 @@ def parser() -> argparse.ArgumentParser:
     reading.add_argument("--dates", metavar="ORDER", help="day-first or month-first, if in doubt")
     reading.add_argument("--refresh", action="store_true", help="download a cached gauge again")
 
+    sharing = argparse.ArgumentParser(add_help=False)
+    sharing.add_argument("--jobs", type=_count, metavar="N", help="cores to use (default: all)")
+    sharing.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
     build = commands.add_parser("build", help="build the book")
     build.add_argument(
         "--sites",
@@ -80,7 +84,9 @@ def parser() -> argparse.ArgumentParser:
     build.add_argument("--out", type=Path, metavar="DIR", help="default: _build/html")
     build.set_defaults(command=_build)
 
-    run = commands.add_parser("run", parents=[reading], help="run a chapter for one site or many")
+    run = commands.add_parser(
+        "run", parents=[reading, sharing], help="run a chapter for one site or many"
+    )
     run.add_argument("chapter", metavar="CHAPTER")
     run.add_argument(
         "--site",
@@ -97,8 +103,6 @@ def parser() -> argparse.ArgumentParser:
         help="set one of the chapter's parameters",
     )
     run.add_argument("--out", type=Path, default=Path("runs"), metavar="DIR", help="default: runs")
-    run.add_argument("--jobs", type=_count, metavar="N", help="cores to use (default: all)")
-    run.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     run.set_defaults(command=_run)
 
     inspect = commands.add_parser("inspect", parents=[reading], help="show how a record is read")
@@ -109,12 +113,17 @@ def parser() -> argparse.ArgumentParser:
     sites = commands.add_parser("sites", help="list the catalogue, and what is at hand")
     sites.set_defaults(command=_sites)
 
-    replicate = commands.add_parser("replicate", help="recompute the stored results")
+    replicate = commands.add_parser(
+        "replicate", parents=[sharing], help="recompute the stored results"
+    )
     replicate.add_argument("chapter", nargs="*", metavar="CHAPTER", help="default: all")
     replicate.add_argument(
         "--check", action="store_true", help="compare, and leave them as they are"
     )
     replicate.add_argument("--out", type=Path, metavar="DIR", help="default: data/stored")
+    replicate.add_argument(
+        "--site", action="append", default=[], help="for what_survives: other rivers, as in run"
+    )
     replicate.set_defaults(command=_replicate)
     return top
 

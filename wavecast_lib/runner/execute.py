@@ -26,7 +26,7 @@ def _kernel(variables: dict[str, str], scratch: Path) -> type[AsyncKernelManager
     spec = KernelSpec(
         # ipykernel_launcher could drop a folder of PYTHONPATH, and so find another copy of us.
         argv=[sys.executable, "-P", "-m", "ipykernel", "-f", "{connection_file}",
-              "--HistoryManager.enabled=False", "--log-level=ERROR"],
+              "--HistoryManager.enabled=False", "--log-level=CRITICAL"],
         language="python",
         env={
             **{name: value.replace("$", "$$") for name, value in variables.items()},

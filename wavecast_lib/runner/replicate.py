@@ -1,22 +1,27 @@
 """`wavecast replicate`: recompute the stored results, and write or check them."""
 
 import tempfile
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from wavecast_lib.errors import WavecastError, unknown
 from wavecast_lib.evaluation.scores import COLUMNS
 from wavecast_lib.paths import DATA, INSTALLED
+from wavecast_lib.records import Window
 from wavecast_lib.records.sites import find
 from wavecast_lib.records.window import listed_windows
-from wavecast_lib.results import Results, read_results, stored
+from wavecast_lib.results import Results, listed_rivers, read_results, stored
+from wavecast_lib.runner import survey
 from wavecast_lib.runner.chapters import computation, read_chapter
 from wavecast_lib.runner.execute import execute
-from wavecast_lib.runner.parallel import progress, side_by_side
-from wavecast_lib.runner.run import publish
+from wavecast_lib.runner.parallel import attempt, progress, side_by_side
+from wavecast_lib.runner.run import write
+from wavecast_lib.runner.site_list import expand, folder_name
 
 ABSOLUTE, RELATIVE = 0.005, 0.005  # optimisers stop a little differently on other machines
 
@@ -39,8 +44,12 @@ def differences(old: Results, new: Results) -> pd.DataFrame:
     return both[~(close | (both.stored == both.recomputed) | both.isna().all(axis=1))]
 
 
-def _check(old: Results, new: Results) -> tuple[bool, str]:
+def _check(chapter: str, site: str, new: Results) -> tuple[bool, str]:
     """Whether the results agree, and what to tell the reader."""
+    try:
+        old = stored(chapter, site)
+    except WavecastError:
+        return False, "there are no stored results to compare with; give --out without --check"
     table = differences(old, new)
     lines = [f"{len(table)} values differ" if len(table) else "agrees"]
     lines[0] += f" (tolerance {ABSOLUTE} + {RELATIVE:.1%})"
@@ -55,53 +64,83 @@ def _check(old: Results, new: Results) -> tuple[bool, str]:
     return table.empty, "\n".join(lines)
 
 
-def _jobs(chapters: list[str]) -> list[Any]:
-    windows = listed_windows().query("stored == 'yes'")
-    for chapter in set(chapters) - set(windows.chapter):
-        raise unknown("chapter with stored results called", chapter, windows.chapter.unique())
-    return [row for row in windows.itertuples() if not chapters or row.chapter in chapters]
+def _recompute(job: Any) -> dict[str, bytes]:
+    """Run a chapter, as far as its results, on one of its paper's gauges."""
+    parameters = {name: getattr(job, name) for name in ("site", "start", "test_start", "end")}
+    with tempfile.TemporaryDirectory() as scratch:
+        execute(computation(read_chapter(job.chapter)), parameters, Path(scratch))
+        return {name: Path(scratch, name).read_bytes() for name in ("scores.csv", "run.json")}
 
 
-def replicate(chapters: list[str], check: bool, out: Path | None) -> None:
+def _wanted(chapters: list[str], sites: list[str]) -> pd.DataFrame:
+    """A row for each result to recompute. Only the study across rivers takes other sites."""
+    rivers = pd.DataFrame({"chapter": survey.CHAPTER, "site": sites or listed_rivers().index})
+    rows = pd.concat([listed_windows().query("stored == 'yes'"), rivers])
+    for chapter in set(chapters) - set(rows.chapter):
+        raise unknown("chapter with stored results called", chapter, rows.chapter.unique())
+    if sites and chapters != [survey.CHAPTER]:
+        raise WavecastError(f"--site goes with {survey.CHAPTER} alone; for a chapter use `run`.")
+    rows = rows[rows.chapter.isin(chapters or rows.chapter)]
+    absent = rows.site.map(lambda site: not (sites or find(site))).astype(bool)
+    for chapter, lost in rows[absent].groupby("chapter", sort=False).site:
+        print(
+            f"{chapter} at {', '.join(lost)}: not checked, for want of the record. `wavecast"
+            " inspect SITE` fetches one, or says where to get it."
+        )
+    return rows[~absent]
+
+
+def _outcomes(
+    rows: pd.DataFrame, limit: int | None, scheduler: str | None
+) -> Iterator[tuple[str, str, dict[str, bytes] | WavecastError]]:
+    """Each chapter and site with its files, or with the reason why there are none."""
+    jobs = list(rows[rows.chapter != survey.CHAPTER].itertuples())
+    with progress(len(jobs), "Stored results", "site") as bar:
+        for job, outcome in side_by_side(_recompute, jobs, limit):
+            bar.update()
+            yield job.chapter, job.site, outcome
+    windows: dict[str, Window] = {}
+    for site in rows.site[rows.chapter == survey.CHAPTER]:
+        window = attempt(survey.read_river, site)
+        if isinstance(window, WavecastError):
+            yield survey.CHAPTER, site, window
+        elif windows.setdefault(folder_name(window.record.site).casefold(), window) is not window:
+            yield survey.CHAPTER, site, WavecastError("Another site has this name; rename one.")
+    for window, files in survey.run_rivers(list(windows.values()), limit, scheduler):
+        yield survey.CHAPTER, window.record.site, files
+
+
+def replicate(
+    chapters: list[str],
+    check: bool,
+    out: Path | None,
+    sites: Sequence[str] = (),
+    limit: int | None = None,
+    scheduler: str | None = None,
+) -> None:
     """Write the results under `out`, or with `check` compare them with the stored ones."""
     if not (check or out):
-        if INSTALLED:
-            raise WavecastError(
-                "An installed copy keeps its stored results; give --out or --check."
-            )
+        if INSTALLED or sites:
+            raise WavecastError("The stored results stay as they are; give --out or --check.")
         out = DATA / "stored"
-    jobs = []
-    for job in _jobs(chapters):
-        if find(job.site):
-            jobs.append(job)
-        else:
-            print(
-                f"{job.chapter} at {job.site}: not checked, its record is absent (see `wavecast sites`)"
-            )
-    if not jobs:
-        if check:
-            return
+    rows = _wanted(chapters, expand(sites))
+    if rows.empty and not check:
         raise WavecastError("None of the records is at hand; name their folder in WAVECAST_DATA.")
 
-    def recompute(job: Any) -> tuple[bool, str]:
-        parameters = {name: getattr(job, name) for name in ("site", "start", "test_start", "end")}
-        with tempfile.TemporaryDirectory() as scratch:
-            execute(computation(read_chapter(job.chapter)), parameters, Path(scratch))
-            outcome = (
-                _check(stored(job.chapter, job.site), read_results(scratch))
-                if check
-                else (True, "written")
-            )
-            if out:
-                publish(Path(scratch), out / job.chapter / job.site, ["scores.csv", "run.json"])
-        return outcome
-
     failed = 0
-    with progress(len(jobs), "Stored results", "site") as bar:
-        for job, outcome in side_by_side(recompute, jobs):
-            good, message = (False, str(outcome)) if isinstance(outcome, WavecastError) else outcome
-            failed += not good
-            bar.write(f"{job.chapter} at {job.site}: {message}")
-            bar.update()
+    for chapter, site, files in _outcomes(rows, limit, scheduler):
+        if isinstance(files, WavecastError):
+            good, message = False, str(files)
+        else:
+            with tempfile.TemporaryDirectory() as scratch:
+                write(files, Path(scratch))
+                new = read_results(scratch)
+            good, message = _check(chapter, site, new) if check else (True, "written")
+            for name, reason in new.run.get("failed", {}).items():
+                good, message = False, f"{message}; {name} failed: {reason}"
+            if out:
+                write(files, out / chapter / folder_name(site))
+        failed += not good
+        tqdm.write(f"{chapter} at {site}: {message}")
     if failed:
-        raise WavecastError(f"{failed} of {len(jobs)} results could not be reproduced; see above.")
+        raise WavecastError(f"{failed} of {len(rows)} results could not be reproduced; see above.")

@@ -1,10 +1,9 @@
 """`wavecast run`: a chapter for one site or many, each into a folder of five files."""
 
 import os
-import shutil
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,19 +18,14 @@ from wavecast_lib.runner.parallel import attempt, cores, distribute, progress, s
 from wavecast_lib.runner.site_list import expand, folder_name
 
 
-def publish(source: Path, folder: Path, names: Iterable[str]) -> None:
-    """Put finished files in place. All are copied before the first old one is replaced."""
+def write(files: dict[str, bytes], folder: Path) -> None:
+    """Put finished files in place. All are written before the first old one is replaced."""
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".new-") as staging:
-        for path in [Path(shutil.copy(source / name, staging)) for name in names]:
-            os.replace(path, folder / path.name)
-
-
-def _write(files: dict[str, bytes], folder: Path) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
         for name, content in files.items():
-            Path(scratch, name).write_bytes(content)
-        publish(Path(scratch), folder, files)
+            Path(staging, name).write_bytes(content)
+        for name in files:
+            os.replace(Path(staging, name), folder / name)
 
 
 def _finished(job: Job, folder: Path) -> bool:
@@ -107,13 +101,13 @@ def run(
             failed[job.parameters["site"]] = str(outcome)
             del folders[job.site]
         else:
-            _write(outcome, folders[job.site])
+            write(outcome, folders[job.site])
 
     failed = {site: failed[site] for site in sites if site in failed}
     for folder in folders.values():
         print(folder / "report.html")
     if batch:
-        _write(overview(chapter, folders, failed), out / chapter)
+        write(overview(chapter, folders, failed), out / chapter)
         print(out / chapter / "index.html")
     if failed:
         lines = [f"{site}: {reason}" for site, reason in failed.items()]

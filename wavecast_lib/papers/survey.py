@@ -1,0 +1,118 @@
+"""Every paper's main models on one river, for the study across rivers."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from wavecast_lib import models
+from wavecast_lib.evaluation import (
+    BASELINES,
+    baseline_forecasts,
+    climatology,
+    coverage,
+    join,
+    pick,
+    score,
+)
+from wavecast_lib.papers import (
+    cross_wavelet,
+    dwt_emd_arma,
+    dwt_svr,
+    emd_arima,
+    recipe,
+    wavelet_arfima,
+)
+from wavecast_lib.records import Needs, Record, Window, choose_window, with_weather
+
+NEEDS = Needs("what_survives", "day", train_years=40, test_years=10, fewest_train_years=8)
+MODELS = {  # of each chapter, ending with its twin without decomposition
+    "dwt_emd_arma": ["dwt_arma", "emd_arma", "arma"],
+    "wavelet_arfima": ["wavelet_arfima", "haar_ar", "ma_arfima"],
+    "dwt_svr": ["best_dwt_svr", "ensemble", "svr"],
+    "cross_wavelet": ["m23", "stepwise", "ann", "seasonal_increment"],
+    "emd_arima": ["emd_arima", "eemd_arima", "arima"],
+    "recipe": ["recipe", "recipe_plain"],
+}
+
+
+def common_window(record: Record) -> Window:
+    """One window for all methods, so that they forecast the same years."""
+    window = choose_window(record, NEEDS)
+    return replace(window, test_start=window.by_month().test_start)
+
+
+def _dwt_emd_arma(window: Window) -> pd.DataFrame:
+    return dwt_emd_arma.Study(replace(window, step="month", totals=True)).in_blocks(6)
+
+
+def _wavelet_arfima(window: Window) -> pd.DataFrame:
+    study = wavelet_arfima.Study(window)
+    return join([*study.headline.values(), study.hindsight(), baseline_forecasts(window, 10)])
+
+
+def _dwt_svr(window: Window) -> pd.DataFrame:
+    monthly = dwt_svr.Study(window.by_month(), [1, 2], readings=["separate"])
+    daily = dwt_svr.Study(window, [1, 2, 3], engine="fast", readings=["separate"])
+    return join([monthly.forecasts(), daily.forecasts()])
+
+
+def _cross_wavelet(window: Window) -> pd.DataFrame:
+    window = replace(window, record=with_weather(window.record))
+    return cross_wavelet.Study(window, months=range(1, 13)).forecasts()
+
+
+def _emd_arima(window: Window) -> pd.DataFrame:
+    table = emd_arima.Study(replace(window, step="ten_day")).forecasts(readings=False)
+    return pick(table, lead=1)
+
+
+FORECASTS: dict[str, Callable[[Window], pd.DataFrame]] = {
+    "dwt_emd_arma": _dwt_emd_arma,
+    "wavelet_arfima": _wavelet_arfima,
+    "dwt_svr": _dwt_svr,
+    "cross_wavelet": _cross_wavelet,
+    "emd_arima": _emd_arima,
+    "recipe": lambda window: recipe.Study(window).forecasts(),
+}
+
+
+def scores(chapter: str, window: Window) -> pd.DataFrame:
+    """The NSE, skill and p-values of one chapter's models, and any intervals' coverage.
+
+    A hindsight model is also compared with its causal self. `skill_high` and `skill_low` are
+    for the quarter of the origins with the highest and the lowest flow.
+    """
+    names = MODELS[chapter]
+    forecasts = pick(FORECASTS[chapter](window), model=[*names, *BASELINES], variant="")
+    pooled = chapter == "dwt_emd_arma"  # its paper scores a block as a whole
+    table = score(forecasts, names, pooled=pooled)
+    tables = [pick(table, metric=["nse", "skill", "dm_p"])]
+
+    now = pick(forecasts, model="persistence").groupby(["step", "origin"]).forecast.first()
+    rank = now.groupby("step").rank(pct=True, method="first")
+    place = rank[pd.MultiIndex.from_frame(forecasts[["step", "origin"]])].to_numpy()
+    for name, rows in (("skill_high", place > 0.75), ("skill_low", place <= 0.25)):
+        part = pick(score(forecasts[rows], names, pooled=pooled), metric="skill")
+        tables.append(pick(part, reference=["damped_anomaly", names[-1]]).assign(metric=name))
+    if "lower_80" in forecasts:
+        tables.append(pick(coverage(forecasts), metric=["coverage_80", "coverage_95"]))
+    table = pick(pd.concat(tables, ignore_index=True), model=names)
+    return table[
+        table.reference.isin(["", *BASELINES, names[-1]]) | (table.reference == table.model)
+    ]
+
+
+def traits(window: Window) -> pd.DataFrame:
+    """What might make a river predictable, from the training years.
+
+    Memory is the autocorrelation of the anomalies at one step, and seasonality the share of
+    the monthly variance that climatology explains.
+    """
+    row = {}
+    for each in (window, window.by_month()):
+        anomaly = each.train - climatology(each)[: each.n_train]
+        row[f"memory by {each.step}"] = models.autocorrelation(anomaly, 1)[0]
+    row["seasonality"] = 1 - np.var(anomaly) / np.var(each.train)
+    return pd.DataFrame([row])
