@@ -179,12 +179,12 @@ for ax in (top, bottom):
 # %% [markdown]
 # ## Steps 6 to 9: one wave for each band
 #
-# In each band we follow the *ridge*: each day's strongest period, with its amplitude $A$ and phase
+# In each band we follow the *ridge*: each day's strongest period, with its amplitude $a$ and phase
 # $\phi$ (step 6). Near the ends the amplitude is divided by that of a unit cosine (step 7). A weather
 # wave is then scaled to the flow's by a constant $Z$ (step 8), and shifted by their phase difference
 # on that calendar day (step 9):
 #
-# $$x_t = Z\,A_t \cos(\phi_t + \Delta\phi_t) .$$
+# $$x_t = Z\,a_t \cos(\phi_t + \Delta\phi_t) .$$
 
 # %%
 band = list(study.named_bands)[3]
@@ -377,7 +377,7 @@ plots.table(beside("table_9", "table_9"), "Table IX: as printed, and on the stan
 #
 # The paper's own numbers allow one more check. Adding an increment cannot lower the RMSE by more than the
 # increment's own root mean square, and lowers it that much only if it matches each day's change perfectly. A wave
-# of amplitude $A$ and period $T$ changes in $h$ days by $\sqrt{2}\,A \sin(\pi h / T)$ in root mean square. Here
+# of amplitude $a$ and period $T$ changes in $h$ days by $\sqrt{2}\,a \sin(\pi h / T)$ in root mean square. Here
 # that is for M23's five waves, at the flow's printed amplitudes, before any averaging shrinks them.
 
 # %% tags=["hide-input"]

@@ -205,11 +205,12 @@ plots.components(imfs, names, months, plots.axis_label(window))
 # %% [markdown]
 # ## One forecast
 #
-# Each component $c$ gets an ARMA($p,q$) model,
+# Each component gets an [ARMA($p,q$) model](arma_primer.py), and the forecast $h$ months ahead is the
+# sum of theirs,
 #
-# $$c_t - \mu = \sum_{i=1}^{p} \phi_i\,(c_{t-i} - \mu) + \varepsilon_t + \sum_{j=1}^{q} \theta_j\,\varepsilon_{t-j} ,$$
+# $$\hat x_{t+h} = \hat D_{1,t+h} + \dots + \hat D_{J,t+h} + \hat A_{J,t+h} .$$
 #
-# and the forecast is the sum of the components' forecasts. Here is the whole method for the first
+# Here is the whole method for the first
 # block, at level 3 and with one order for all.
 
 # %%

@@ -9,7 +9,10 @@
 # %% [markdown]
 # # Wavelet support vector regression
 #
-# @@FINDING
+# Liu, Zhou, Chen and Guo (2014) report that wavelet inputs more than double the efficiency of a
+# monthly forecast. We get the same on their Eel River, if we decompose the whole record at once.
+# When each month is decomposed from its past alone, the gain is gone: all 36 settings fall below
+# climatology.
 
 # %% tags=["remove-input", "stored"]
 import pandas as pd
@@ -246,9 +249,7 @@ for row, step in zip(axes, ("month", "day"), strict=True):
     tables = {way: paper.grid_table(scores, step, way) for way in ("hindsight", "causal")}
     limits = tuple(np.nanpercentile(pd.concat(tables), [5, 100]))
     for ax, (way, table) in zip(row, tables.items(), strict=True):
-        plots.heatmap(
-            table.rename(columns=lambda name: str(name)[:4]), ax, limits, title=f"One {step}, {way}"
-        )
+        plots.heatmap(table, ax, limits, title=f"One {step}, {way}")
 
 # %% [markdown] figure="svr-grids"
 # NSE of every setting, by wavelet, edge mode and level (the paper's Tables 2 to 5). The panels of a row
@@ -281,7 +282,7 @@ plots.hydrograph(shown, monthly.window)
 # ### Where the difference comes from
 #
 # There are two kinds of hindsight, so we take them away one at a time. Each one's share is its mean
-# effect over both orders, and the two shares add up to the whole difference. A negative share means
+# effect over both orders (the choice of components counts with the decomposition), and the two shares add up to the whole difference. A negative share means
 # that the causal way did better.
 
 # %%
@@ -332,3 +333,207 @@ plots.audit_table(report)
 
 findings = {"table_1": table_1, "choices": choices}
 chapter.save("dwt_svr", parameters, window, forecasts, scores, findings)
+
+# %% [markdown]
+# ## Against the paper
+#
+# These are **stored results**, for two records that are [not bundled](../book/data.md). The Eel is the paper's station II,
+# but our copy ends in 2002, so we test on its last nine years. Wildcat Creek is a neighbouring **stand-in** with the paper's exact
+# years. We have no copy of station I. With a network connection, this gives the exact replication at both stations:
+#
+# ```sh
+# wavecast run dwt_svr --site USGS-03371500 --site USGS-03328500
+# ```
+#
+# `wavecast replicate dwt_svr --check` redoes the stored results.
+
+# %% tags=["hide-input"]
+rivers = {"Eel": eel, "Wildcat": wildcat}
+theirs = printed("dwt_svr", "table_1").rename(lambda name: f"paper, {name}", level="station")
+ours = pd.concat({name: results.finding("table_1") for name, results in rivers.items()})
+plots.table(
+    pd.concat([theirs, ours]), "Table 1, in m³/s. The Eel's extremes are those of station II."
+)
+
+for metric in ("nse", "rmse"):
+    theirs = printed("dwt_svr", "tables_6_to_8")[metric].unstack(["step", "lead"], sort=False)
+    tables = {"paper": theirs} | {
+        name: paper.summary(r.scores, metric) for name, r in rivers.items()
+    }
+    plots.table(pd.concat(tables), f"Tables 6 to 8: {metric.upper()} by step and lead.")
+
+# %% tags=["hide-input"]
+axes = plots.panels(2, 2, height=5.4)
+for row, step in zip(axes, ("month", "day"), strict=True):
+    theirs = grids.loc["II", step].nse.unstack(["mode", "level"]).loc[paper.WAVELETS, paper.MODES]
+    tables = {
+        "as printed": theirs,
+        "ours, hindsight": paper.grid_table(eel.scores, step, "hindsight"),
+    }
+    for ax, (name, table) in zip(row, tables.items(), strict=True):
+        plots.heatmap(table, ax, (0.2, 0.8), title=f"One {step}, {name}")
+
+# %% [markdown] figure="svr-printed"
+# NSE of every setting on the Eel: the paper's Tables 5 and 3, beside our stored results for other test years.
+# <!-- Four heat maps. The monthly ones are alike. In the daily ones the printed values are higher than ours. -->
+
+# %% tags=["hide-input"]
+for title, function in (
+    ("The ensemble's NSE, from as printed to causal.", paper.leak),
+    ("The NSE that each kind of hindsight adds.", paper.leak_shares),
+    ("NSE one step ahead, by reading of the inputs.", paper.readings),
+):
+    plots.table(pd.concat({name: function(r.scores) for name, r in rivers.items()}), title)
+
+# %% [markdown]
+# The monthly picture is the paper's, and nearly all of the gain over plain SVR is hindsight. On the Eel most of it comes from
+# the decomposition, and on Wildcat Creek from choosing on the test years.
+#
+# The daily picture is different. The threshold drops the finest details, and with them much of today's flow, so our hindsight
+# models are well *below* plain SVR. With the present flow as a further input they come level with it, which is what the paper
+# prints. The causal models do beat plain SVR at one day. But so does plain SVR itself, by as much, once it is given three days
+# of flow in place of one.
+#
+# ### Verdicts
+#
+# The Eel is part of the paper's record, and Wildcat Creek a stand-in.
+#
+# | Claim | Verdict | Why |
+# |---|---|---|
+# | By month, DWT-SVR is far better than plain SVR | *partly replicated* | With hindsight we get the printed scores. Causally, the ensemble is not significantly better than plain SVR at one month, and never better than the damped anomaly. |
+# | By day, most settings are worse than plain SVR, and the best a little better | *partly replicated* | With hindsight that holds only if the present flow is an input. It does hold for the causal models. |
+# | Wavelet, edge mode and level all matter | *partly replicated* | With the whole record decomposed the wavelet matters, but the edge mode hardly can. Causally it does, since every input is at the edge. |
+# | The ensemble beats the best single model | *partly replicated* | Weighted on the test years it almost must. Weighted beforehand it is still level or a little ahead. |
+# | The ensemble beats plain SVR at longer leads | *replicated* | It does causally too, on both rivers. At two months that only brings it level with the damped anomaly. |
+#
+# The paper does not say whether it decomposed the test years with the rest. We infer that from its Equation 13, and from the
+# fact that only that reading gives its monthly scores.
+#
+# ### Our choices
+#
+# | Where the paper is silent or misprinted | What we do |
+# |---|---|
+# | The grids for $C$ and $\gamma$, and $\epsilon$ | $\log_2 C$ from −3 to 6 and $\log_2 \gamma$ from −7 to −1 in steps of 3, then steps of 1.5 round the best. $\epsilon$ is 0.1 standard deviations. |
+# | How the search is validated | In time order. The daily search fits on an even sample of about 1,000 days; the chosen model is fitted on all. |
+# | The causal window | 4,096 days or 128 months, or a third of the training years if that is less. |
+# | No component passes the threshold | The most correlated one is used, and counted. |
+# | Where the ensemble's weights were fitted | On the test years for `hindsight`, where its members were chosen. |
+# | Negative forecasts | We set them to zero. |
+
+# %% [markdown]
+# ## Exercises
+#
+# ```{exercise} Move the threshold
+# :label: svr-threshold
+#
+# Rerun the monthly study for one wavelet with thresholds of 0, 0.4 and 0.6. What happens to the hindsight model, and to the causal
+# one? Which components carry the leak?
+# ```
+
+# %% [markdown]
+# ```{solution-start} svr-threshold
+# :class: dropdown
+# ```
+
+# %%
+rows = {}
+for value in (0, 0.4, 0.6):
+    other = paper.Study(monthly.window, [1], value, "exact", wavelets[:1], ["separate"])
+    table = paper.summary(paper.score_all(other.forecasts()))
+    rows[value] = table["month", 1].xs("best_dwt_svr", level="model")
+plots.table(pd.DataFrame(rows), "NSE one month ahead, by threshold.")
+
+# %% [markdown]
+# A lower threshold lets in more components. Under hindsight each one brings more of the future. Under the causal protocol it can only
+# bring more of the past, which a monthly river has mostly forgotten.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Write the average
+# :label: svr-average
+#
+# Take two forecasts of next month, `two = np.c_[x[11:-1], x[:-12]]` (this month, and the same month a year ago), and the
+# observations `x[12:]`. Regress without intercept on each of the three subsets, with $\mathrm{AIC} = n \ln(\text{mean square error}) + 2k$
+# for $k$ forecasts. Compute `beta`, the two averaged coefficients.
+# ```
+
+# %% [markdown]
+# ```{solution-start} svr-average
+# :class: dropdown
+# ```
+
+# %%
+two, observed = np.c_[x[11:-1], x[:-12]], x[12:]
+coefficients, aic = np.zeros((3, 2)), np.zeros(3)
+for m, subset in enumerate([[0], [1], [0, 1]]):
+    coefficients[m, subset] = np.linalg.lstsq(two[:, subset], observed)[0]
+    aic[m] = len(observed) * np.log(np.mean((observed - two @ coefficients[m]) ** 2)) + 2 * len(
+        subset
+    )
+weights = np.exp(-(aic - aic.min()) / 2)
+beta = weights @ coefficients / weights.sum()
+
+# %% tags=["check"]
+check(
+    beta,
+    models.aic_average(np.c_[x[11:-1], x[:-12]], x[12:]),
+    "Subtract the least AIC before the exponential, and make the weights add up to 1.",
+)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Forecast the unforecastable
+# :label: svr-shuffle
+#
+# Shuffle the days of the record, so that no month says anything about the next. Run the monthly study on that. What does
+# the hindsight model score?
+# ```
+
+# %% [markdown]
+# ```{solution-start} svr-shuffle
+# :class: dropdown
+# ```
+
+# %%
+shuffled = (
+    window.series.sample(frac=1, random_state=seed).set_axis(window.series.index).to_frame("value")
+)
+other = paper.Study(
+    window.with_data(shuffled).by_month(), [1], 0.2, "exact", wavelets[:2], ["with_flow"]
+)
+table = score_table(
+    evaluation.score(other.forecasts()), "protocol", "model", metric="nse", model="ensemble"
+)
+plots.table(table, "NSE one month ahead on a shuffled record.")
+
+# %% [markdown]
+# Any skill on a shuffled record is a leak. This is the cheapest test that a referee can ask for.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Assignment: your own river
+# :label: svr-assignment
+#
+# On your river, report the ensemble's NSE one month ahead as printed and causal, and the share of the difference that each kind of
+# hindsight gives. How many of the 36 causal settings beat climatology? Then write, in 300 words, the referee's report that you would
+# send to a paper that gave only the first number.
+# ```
+
+# %% [markdown]
+# ## References
+#
+# ```{bibliography}
+# :list: bullet
+# :filter: False
+#
+# liu2014
+# burnham2002
+# nash1970
+# ```

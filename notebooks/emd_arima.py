@@ -163,9 +163,9 @@ plots.say(
 )
 
 # %% [markdown]
-# With AR terms at the lags $I$ and MA terms at the lags $J$, the forecast of the differenced series $w$ is
+# With AR terms at the lags $i$ and MA terms at the lags $k$, the forecast of the differenced series $w$ is
 #
-# $$\hat w_{t+1} = \mu + \sum_{i \in I} \phi_i\,(w_{t+1-i} - \mu) + \sum_{j \in J} \theta_j\,\varepsilon_{t+1-j} .$$
+# $$\hat w_{t+1} = \mu + \sum_i \phi_i\,(w_{t+1-i} - \mu) + \sum_k \theta_k\,\varepsilon_{t+1-k} .$$
 #
 # We do that for every component, undo the differences, and add.
 

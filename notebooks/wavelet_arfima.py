@@ -113,9 +113,9 @@ plots.say(study.describe_logarithm())
 # %% [markdown]
 # ## Two ways to remove the seasons
 #
-# The maximal overlap discrete wavelet transform (MODWT) splits a series into details
-# $D_1, \dots, D_J$ and a smooth $S_J$ that add up to it. Detail $D_j$ holds periods of $2^j$ to
-# $2^{j+1}$ days, so the year lies in $D_8$. The filter for level 8 is seven low-pass filters $g$
+# Model 1 uses the [maximal overlap discrete wavelet transform](wavelet_primer.py) (MODWT). Its detail
+# $D_j$ holds periods of $2^j$ to $2^{j+1}$ days, so the year lies in $D_8$.
+# The filter for level 8 is seven low-pass filters $g$
 # and one high-pass filter $h$ in a row, each stretched to twice the length of the last. With $G$
 # and $H$ their Fourier transforms, $D_8$ is the series filtered by
 #
@@ -170,11 +170,10 @@ for ax, values in zip(bottom, series.values(), strict=True):
 #
 # What is left goes into an ARFIMA($p,d,q$) model. With $B$ the step back in time,
 #
-# $$\phi(B)\,(1 - B)^d\,(x_t - c) = \theta(B)\,\varepsilon_t .$$
+# $$\phi(B)\,(1 - B)^d\,(x_t - \mu) = \theta(B)\,\varepsilon_t .$$
 #
-# The polynomials $\phi$ and $\theta$ are those of an ARMA model, whose memory fades exponentially.
-# The fractional difference $(1 - B)^d$ has weights that fade only as a power of the lag. For
-# $0 < d < 0.5$ the series has *long memory*, and its Hurst coefficient is $H = d + 0.5$. We fit
+# That is an [ARMA model of the fractional difference](arma_primer.py). For $0 < d < 0.5$
+# the series has *long memory*, and its Hurst coefficient is $H = d + 0.5$. We fit
 # every order up to `max_order` by least squares, and keep the one of least AIC.
 
 # %%
@@ -227,21 +226,21 @@ plots.lines(pd.DataFrame(ways, days), ax, ylabel="Log flow")
 # ## A model of wavelets alone
 #
 # The Haar à trous transform avoids that edge, because it only ever looks back. Starting from
-# $s_0 = x$,
+# $A_0 = x$,
 #
-# $$s_{j+1,t} = \frac{s_{j,t} + s_{j,t-2^j}}{2}, \qquad d_{j+1,t} = s_{j,t} - s_{j+1,t} .$$
+# $$A_{j+1,t} = \frac{A_{j,t} + A_{j,t-2^j}}{2}, \qquad D_{j+1,t} = A_{j,t} - A_{j+1,t} .$$
 #
 # Model 3 regresses tomorrow's log flow on two values of each component.
 
 # %%
 parts = transforms.haar_atrous(x, haar_levels)
-names = [*(f"d{j + 1}" for j in range(haar_levels)), f"s{haar_levels}"]
+names = [*(f"D{j + 1}" for j in range(haar_levels)), f"A{haar_levels}"]
 plots.components(parts[:, -730:], names, x.index[-730:], "Log flow")
 
 # %% [markdown] figure="arfima-atrous"
 # The à trous components in the last two training years (the paper's Figure 5). They add up to the
 # log flow.
-# <!-- Stacked series, from the most jagged detail to the smooth. -->
+# <!-- Stacked series, from the most jagged detail to the smooth approximation. -->
 
 # %% [markdown]
 # ## What the models leave
@@ -282,8 +281,8 @@ plots.say(f"Fits that failed and fell back to a constant variance: {failed}.")
 #
 # Parameters stay as fitted on the training years. From each day of the test period, every model
 # forecasts the days ahead. The paper's efficiency E is the Nash–Sutcliffe efficiency about the
-# *training* mean, and Theil's U is a relative error. The modified Diebold–Mariano test (Harvey et
-# al. 1997) says whether two models' squared errors differ by more than chance.
+# *training* mean, and Theil's U is a relative error. Its [Diebold–Mariano tests](judging_primer.py)
+# compare the models in pairs.
 
 # %%
 forecasts = study.forecasts()
@@ -348,9 +347,8 @@ plots.fan(model_1.tail(horizon), window, before=30, ax=bottom)
 # %% [markdown]
 # ### The audit
 #
-# Every forecast above is labelled `causal`. To test that, the audit replaces the record after an
-# origin, runs the whole pipeline again, and looks for any earlier forecast or interval that moved.
-# A shorter window and fewer orders keep it quick. The chapter stops here if a label is wrong.
+# Every forecast and interval above is labelled `causal`. The [audit](judging_primer.py) tests that,
+# on a shorter window and with fewer orders. The chapter stops here if a label is wrong.
 
 # %% tags=["save"]
 report = evaluation.audit_window(

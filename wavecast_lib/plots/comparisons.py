@@ -31,7 +31,13 @@ def heatmap(
     for (row, column), value in np.ndenumerate(values):
         color = "black" if bright[row, column] > 0.55 else "white"
         ax.text(column, row, f"{value:.2f}", ha="center", va="center", color=color, size="small")
-    ax.set_xticks(range(table.shape[1]), map(_text, table.columns), size="x-small")
+    names = table.columns
+    if names.nlevels == 2:  # name each group once, under its columns
+        groups = pd.Series(range(len(names))).groupby(names.get_level_values(0)).mean()
+        below = ax.secondary_xaxis("bottom")
+        below.set_xticks(groups, groups.index, size="small")
+        below.tick_params(length=0, pad=18)
+    ax.set_xticks(range(len(names)), names.get_level_values(-1), size="small")
     ax.set_yticks(range(len(table)), map(_text, table.index))
     ax.grid(False)
     ax.set(**labels)
