@@ -117,7 +117,7 @@ def test_agency_layouts(saved, agency):
 
 def test_mopex_has_flow_as_a_depth_and_weather(saved):
     line = "{d.year}{d.month:2}{d.day:2}    1.4400    0.1100 {q:9.4f}    7.1722   -8.8611"
-    record = load(saved(rows(line), "01013500.dly"))
+    record = load(saved(f"Fish River\n{rows(line)}Source: MOPEX\n", "01013500.dly"))
     check(record, unit="mm/day")
     assert list(record.table.iloc[0, 1:]) == [1.44, -8.8611, 7.1722]
 
@@ -236,8 +236,12 @@ def test_without_a_known_unit_the_values_stand(saved, heading):
 
 
 DOUBTS = {
-    "order": (HEAD + rows("{d:%d/%m/%Y},{q}", DAYS[:12]), "line 3.*--dates day-first", {"dates": "day-first"}),
-    "columns": ("date,A cms,B cms\n" + rows("{d:%Y-%m-%d},1,{q}"), "'A cms', 'B cms'.*--column", {"column": "b cms"}),
+    "order": (
+        HEAD + rows("{d:%d/%m/%Y},{q}", DAYS[:12]),
+        "line 3.*--dates day-first", {"dates": "day-first"}),
+    "columns": (
+        "date,A cms,B cms\n" + rows("{d:%Y-%m-%d},1,{q}"),
+        "'A cms', 'B cms'.*--column", {"column": "b cms"}),
     "gauges": (
         "station," + HEAD + rows("0101,{d:%Y-%m-%d},1") + rows("0202,{d:%Y-%m-%d},{q}"),
         "2 gauges.*line 62.*--column", {"column": "0202"}),
@@ -262,6 +266,8 @@ FAULTS = {
     "line 3 has more values": CLEAN.replace("957.25", "957,25"),
     "wasserstand.*no mean discharge": "Wasserstand [cm]\nDatum;Mittelwert\n"
     + rows("{d:%d.%m.%Y};{c}"),
+    "its own dates, in column 3": "date,stage,date,flow\n"
+    + rows("{d:%Y-%m-%d},1,{d:1990-%m-%d},{q}"),
     "7 days apart": HEAD + rows("{d:%Y-%m-%d},{q}", pd.date_range("2001", periods=30, freq="W")),
     "500 years": CLEAN + "1001-01-01,3\n",
     "no values of zero or more": HEAD + rows("{d:%Y-%m-%d},-999"),

@@ -129,7 +129,7 @@ def cluster(tmp_path):
         workers = []
         for name in "ab":
             (folder := tmp_path / f"worker-{name}").mkdir()
-            options = "--nthreads 1 --no-nanny --no-dashboard --host 127.0.0.1".split()
+            options = ["--nthreads=1", "--no-nanny", "--no-dashboard", "--host=127.0.0.1"]
             command = [sys.executable, "-m", "dask", "worker", local.scheduler_address, *options]
             variables = os.environ | {"WAVECAST_CACHE": str(folder), "PYTHONPATH": str(ROOT)}
             workers.append(subprocess.Popen(command, cwd=folder, env=variables))

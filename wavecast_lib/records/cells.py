@@ -10,7 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wavecast_lib.errors import WavecastError
+from wavecast_lib.records import words
 from wavecast_lib.records.dates import YEAR, is_date
+from wavecast_lib.records.units import units_in
 
 MOST_BYTES = 100_000_000
 MOST_ROWS = 2_000_000
@@ -101,6 +103,25 @@ def _separator(lines: list[str]) -> str:
     return next(mark for mark, count in counts.items() if count >= 0.8 * max(counts.values()))
 
 
+def _in_layout(lines: list[str], filled: list[str]) -> Sheet | None:
+    def fits(pattern: re.Pattern[str], line: str) -> bool:
+        """A title or a footnote may stand among the rows, but no headings and no unit."""
+        if line.lstrip()[0].isdecimal():
+            return bool(pattern.fullmatch(line.strip()))
+        return not (words.has(words.YEAR, line) or units_in(line))
+
+    for layout, (pattern, _, _) in LAYOUTS.items():
+        if all(fits(pattern, line) for line in filled):
+            found = [pattern.fullmatch(line.strip()) for line in lines]
+            rows = [
+                list(map(str.strip, match.groups() if match else [line]))
+                for match, line in zip(found, lines, strict=True)
+            ]
+            if sum(map(bool, found)) > len(filled) / 2:
+                return Sheet(rows, layout=layout)
+    return None
+
+
 def _text(data: bytes) -> Sheet:
     text = decode(data).replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
     if "\0" in text[:10_000] or text.lstrip()[:1] in ("<", "{"):
@@ -109,11 +130,8 @@ def _text(data: bytes) -> Sheet:
         raise too_large(f"{MOST_ROWS:,} lines")
     lines = text.rstrip("\x1a").split("\n")
     filled = [line for line in lines if line.strip() and not line.startswith("#")]
-    for layout, (pattern, _, _) in LAYOUTS.items():
-        if filled and all(pattern.fullmatch(line.strip()) for line in filled):
-            matches = (pattern.fullmatch(line.strip()) for line in lines)
-            rows = [[cell.strip() for cell in match.groups()] if match else [] for match in matches]
-            return Sheet(rows, layout=layout)
+    if known := _in_layout(lines, filled):
+        return known
     for n, (line, following) in enumerate(zip(lines[:200], lines[1:], strict=False)):
         if line.count('"') % 2 and re.match(r'[^"\d][^"]*"(?:[^"]|"[^"]*")*$', following):
             lines[n : n + 2] = [f"{lines[n]} {following}", ""]  # a heading with a line break

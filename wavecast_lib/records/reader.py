@@ -81,7 +81,7 @@ def read_file(
         said = columns.pick_rows(table)
         chosen = columns.pick_column(table, said) if chosen is None else chosen
         name, notes = table.name(chosen), table.notes
-        values = parse_numbers(table.cells[chosen], name, table.sheet.separator, notes)
+        values = parse_numbers(table.texts(chosen), name, table.sheet.separator, notes)
         if values.isna().all():
             raise WavecastError(
                 f"there are no values of zero or more under {name!r}; pick another column with"

@@ -32,6 +32,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     when: pd.DataFrame = field(default_factory=pd.DataFrame)  # each row's day and clock
     spread: int | None = None  # the column that was made of twelve months or 31 days
+    beside: int | None = None  # the column where a table with dates of its own begins
 
     def name(self, column: int) -> str:
         return self.names[column] or f"column {column + 1}"
@@ -44,6 +45,15 @@ class Table:
 
     def distinct(self, column: int) -> list[str]:
         return [text for text in self.cells[column].unique() if text]
+
+    def texts(self, column: int) -> pd.Series:
+        """A column that goes with the rows' dates."""
+        if self.beside is not None and column > self.beside:
+            raise WavecastError(
+                f"{self.name(column)!r} has its own dates, in column {self.beside + 1}; save each"
+                " table as a file or a sheet of its own."
+            )
+        return self.cells[column]
 
     def keep(self, column: int, text: str) -> None:
         """Keep only the rows that hold `text` in the column."""
@@ -177,7 +187,7 @@ def _table(sheet: Sheet, anchor: int, kind: str, dated: np.ndarray, first: int, 
     names = {n: printable(_cell(heads, n)).lstrip("# ") for n in range(width)}
     below = {n: " ".join(_cell(rows[line], n) for line in top[1:]) for n in range(width)}
 
-    after = [n for n in first + np.flatnonzero(~dated[first:end]) if any(rows[n])]
+    after = [n for n in range(first, end) if not dated[n] and any(rows[n])]
     left_out = [n for n in after if not rows[n][0].startswith("#")]
     for n in [*top[1:], *left_out] if top or not first else [first - 1, *left_out]:
         day, others = _cell(rows[n], anchor), rows[n][:anchor] + rows[n][anchor + 1 :]

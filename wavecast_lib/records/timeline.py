@@ -7,8 +7,16 @@ import pandas as pd
 
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.records import words
-from wavecast_lib.records.dates import CLOCK, assemble, month_number, parse_dates, serial_dates
+from wavecast_lib.records.dates import (
+    CLOCK,
+    assemble,
+    is_date,
+    month_number,
+    parse_dates,
+    serial_dates,
+)
 from wavecast_lib.records.table import Table
+from wavecast_lib.records.values import is_number
 from wavecast_lib.records.words import MONTH_NUMBER, has, plain
 
 NO_MONTHS = "it has years but no months; head the columns year, month and day, or give full dates."
@@ -115,8 +123,21 @@ def _from_parts(table: Table, parts: dict[str, np.ndarray], option: str | None) 
     return assemble(year, parts["month"], parts.get("day", np.ones(len(year))))
 
 
+def _beside(table: Table) -> int | None:
+    """A column of other dates to the right of some values, as where two gauges share a sheet."""
+    values_seen = False
+    for column in table.cells.columns[table.anchor + 1 :]:
+        texts = table.cells[column]
+        first = next(filter(None, texts), "")
+        if values_seen and is_date(first) and not texts.equals(table.cells[table.anchor]):
+            return column
+        values_seen |= is_number(first) and not is_date(first)
+    return None
+
+
 def date_rows(table: Table, option: str | None) -> None:
     """Set the table's `when`, and take the columns of dates and times out of its cells."""
+    table.beside = _beside(table) if table.kind == "date" else None
     part, spread = _spread(table)
     parts = {part: _stack(table, spread)} if spread else {}
     texts, clock = table.cells[table.anchor], [""] * len(table.cells)

@@ -72,7 +72,7 @@ def weather_columns(table: Table, notes: list[str], strict: bool) -> dict[str, p
                     " them that heading."
                 )
             lowest = -90 if name.endswith("_c") else 0
-            texts, heading = table.cells[column], table.name(column)
+            texts, heading = table.texts(column), table.name(column)
             values = parse_numbers(texts, heading, table.sheet.separator, notes, lowest)
             # USGS files put a row of column widths below the headings.
             heading = re.sub(r" \d+n$", "", table.heading(column))

@@ -48,7 +48,7 @@ def _efficiencies(scores: pd.DataFrame, links: dict[str, str]) -> str:
         wide = rows[rows.lead == lead].pivot_table("value", "site", "model", sort=False)
         wide = wide[sorted(wide, key=lambda model: model in BASELINES)]
         cells = []
-        for site, row in [*wide.iterrows(), (None, wide.median())]:
+        for site, row in [*wide.iterrows(), ("", wide.median())]:
             texts = row.map(lambda value: "" if pd.isna(value) else f"{round(value, 2) + 0:.2f}")
             texts = texts.mask(row == row.max(), "<strong>" + texts + "</strong>")
             cells.append([links.get(site, "Median"), *texts])

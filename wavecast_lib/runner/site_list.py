@@ -34,10 +34,10 @@ def _in_folder(site: str) -> list[str]:
     return [str(path) for path in files if path.name not in others]
 
 
-def expand(options: Iterable[str | os.PathLike]) -> list[str]:
+def expand(options: Iterable[str | Path]) -> list[str]:
     """Each site once, with folders and @lists opened."""
     sites = []
-    for option in map(os.fspath, options):
+    for option in map(str, options):
         is_list = option.startswith("@") and not os.path.exists(option)
         named = _in_list(Path(option[1:]).expanduser()) if is_list else [option]
         if not (found := [site for name in named for site in _in_folder(name)]):
