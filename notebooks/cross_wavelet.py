@@ -9,7 +9,11 @@
 # %% [markdown]
 # # Cross-wavelet components
 #
-# @@FINDING
+# Adamowski (2008) reports that a model built from wavelet cycles of flow and weather forecasts a
+# Polish river one and three days ahead with errors over 20% below those of persistence. Worked
+# through, the model is persistence plus a fixed amount for each calendar day, and on our two stand-
+# in rivers it gains nothing. We could not find the paper's record, so we cannot test its own
+# numbers, but the cycles that it prints seem too small to give them.
 
 # %% tags=["remove-input", "stored"]
 import pandas as pd
@@ -70,12 +74,13 @@ plots.diagram({
 
 # %% tags=["parameters"]
 site = "SPOTPY-fulda"  # an id, or a file's path
-start = None  # dates such as "1951-01-01"
+start = None  # such as "1951-01-01"
 end = None
 test_start = None
 seed = 0  # for the networks, and the audit
 unit = None  # for a file that does not say
 column = None
+dates = None  # "day-first" or "month-first"
 weather = None  # a second file, if the record has no weather
 leads = [1, 3, 7]
 months = [1, 2, 3, 4, 5, 6]  # that are scored
@@ -83,7 +88,6 @@ bands = [9, 13, 22, 28, 44, 52, 90, 130, 330, 400]  # each band's shortest and l
 
 # %%
 import numpy as np
-import pandas as pd
 from scipy import signal
 
 from wavecast_lib import chapter, evaluation, records, transforms
@@ -92,7 +96,7 @@ from wavecast_lib.exercises import check
 from wavecast_lib.papers import cross_wavelet as paper
 
 parameters = chapter.read_parameters(globals())
-record = records.with_weather(records.load(site, unit, column), weather)
+record = records.with_weather(records.load(site, unit, column, dates), weather)
 window = records.choose_window(record, paper.NEEDS, start, test_start, end)
 study = paper.Study(window, leads, months, bands, seed)
 plots.say(record, window, *study.weather[1])
@@ -106,9 +110,9 @@ plots.say(record, window, *study.weather[1])
 # $$P_t = \text{rain}_t + \text{snowfall}_t + (\text{snow depth}_{t-1} - \text{snow depth}_t) .$$
 
 # %%
-variables, dates = study.variables, study.variables.index
+variables, calendar = study.variables, study.variables.index
 labels = [f"F ({window.unit})", "TI (°C)", "TA (°C)", "P (mm)"]
-plots.components(variables.T, labels, dates, "")
+plots.components(variables.T, labels, calendar, "")
 
 # %% [markdown] figure="cross-record"
 # The four variables in the training years.
@@ -125,7 +129,7 @@ periods = 2 ** np.arange(2, 9.6, 0.125)
 spectra = {name: transforms.morlet(values, periods) for name, values in variables.items()}
 for ax, name in zip(plots.panels(2, 2, 4.6, sharex=True).flat, variables, strict=True):
     noise = transforms.red_noise(variables[name], periods)
-    plots.scalogram(spectra[name], dates, ax, noise, title=name)
+    plots.scalogram(spectra[name], calendar, ax, noise, title=name)
 
 # %% [markdown] figure="cross-scalograms"
 # Wavelet power (the paper's Figure 1). Black lines enclose power that red noise reaches less than 5% of
@@ -139,7 +143,7 @@ for ax, name in zip(plots.panels(2, 2, 4.6, sharex=True).flat, variables, strict
 # %%
 for axes, name in zip(plots.panels(3, 2, 6.8, sharex=True), ("P", "TI", "TA"), strict=True):
     cross = transforms.cross_wavelet(variables.F, variables[name], periods)
-    plots.cross_scalogram(cross, dates, axes, f"F and {name}")
+    plots.cross_scalogram(cross, calendar, axes, f"F and {name}")
 
 # %% [markdown] figure="cross-coherence"
 # Flow against each weather variable (the paper's Figure 2), with phase arrows where the coherence is
@@ -160,7 +164,7 @@ peaks = {
     for name, w in spectra.items()
 }
 plots.lines(
-    pd.DataFrame(peaks, periods)[1:-1] / len(dates), top, ylabel="Share of days with a peak"
+    pd.DataFrame(peaks, periods)[1:-1] / len(calendar), top, ylabel="Share of days with a peak"
 )
 plots.periodogram(variables.F, bottom, ylabel="Power of F", xlim=(4, 730))
 for ax in (top, bottom):
@@ -185,7 +189,7 @@ for ax in (top, bottom):
 # %%
 band = list(study.named_bands)[3]
 flow, heat = (transforms.ridge(variables[name], *study.named_bands[band]) for name in ("F", "TA"))
-day = records.season(dates, "day")
+day = records.season(calendar, "day")
 
 z = flow.amplitude.mean() / heat.amplitude.mean()
 cross = pd.Series((flow.band * heat.band.conj()).sum(axis=0))
@@ -213,11 +217,11 @@ plots.table(annual, "Each variable against a cosine of one year (the paper's Tab
 # forecast year is left.
 
 # %%
-years = pd.Series(wave).groupby([day, dates.year]).mean().unstack()
+years = pd.Series(wave).groupby([day, calendar.year]).mean().unstack()
 ax = plots.panels(height=2.8)
 ax.plot(years.index + 1, years.to_numpy(), color="grey", linewidth=0.5)
 ax.plot(years.index + 1, study.components[f"TA{band}"], linewidth=2.5)
-ax.set(xlabel="Day of the year", ylabel=plots.axis_label(window), title=f"TA{band}");  # fmt: skip
+ax.set(xlabel="Day of the year", ylabel=plots.axis_label(window), title=f"TA{band}")  # fmt: skip
 
 # %% [markdown] figure="cross-mean"
 # One component in each training year (grey), and its calendar-day mean (blue).
@@ -289,7 +293,7 @@ for ax, lead in zip(
 # $$1 - \sqrt{1 - \operatorname{mean}(\bar\Delta^2) / \operatorname{mean}(\Delta^2)} .$$
 #
 # `best_increment` takes $\bar\Delta$ from the very years that are scored, so no choice of bands or weather
-# can beat it. It flatters: with $n$ years, pure noise would gain $1 - \sqrt{1 - 1/n}$.
+# can give a better increment. It flatters: with $n$ years, pure noise would gain $1 - \sqrt{1 - 1/n}$.
 
 # %%
 gains = pd.concat({period: paper.gains(scores, period) for period in by_period}, axis=1)
@@ -326,3 +330,194 @@ plots.audit_table(report)
 
 findings = {"averages": averages, "table_9": annual, "stepwise": pd.Series(chosen).to_frame("adds")}
 chapter.save("cross_wavelet", parameters, window, forecasts, scores, findings)
+
+# %% [markdown]
+# ## Against the paper
+#
+# We did not find the paper's record, daily maximum flows of the Skrwa Prawa at Parzen. These **stored
+# results** are this notebook's output on two **stand-ins**, with daily means. The Boone in Iowa is a lowland
+# snowmelt river with the paper's years, but no record of snow. The Ottawa has every variable that the paper
+# uses, but is large and regulated. They are [not bundled](../book/data.md); with them at hand,
+# `wavecast replicate cross_wavelet --check` redoes the results.
+
+
+# %% tags=["hide-input"]
+def beside(name: str, finding: str) -> pd.DataFrame:
+    ours = {river: results.finding(finding) for river, results in rivers.items()}
+    return pd.concat({"Skrwa Prawa": printed("cross_wavelet", name), **ours})
+
+
+tables = {"Skrwa Prawa": printed("cross_wavelet", "tables_13_to_15")}
+for river, results in rivers.items():
+    table = paper.tables_13_to_15(results.scores).xs("causal", level="protocol")
+    tables[river] = table.set_axis(table.columns.map(" ".join), axis=1).loc[
+        tables["Skrwa Prawa"].index
+    ]
+plots.table(
+    pd.concat(tables),
+    "Tables XIII to XV: as printed, and on the stand-ins. RMSE is in mm/day on the Boone, else m³/s.",
+)
+
+table = {
+    (river, period): paper.gains(r.scores, period)
+    for river, r in rivers.items()
+    for period in ("train", "test")
+}
+plots.table(pd.concat(table, axis=1), "The stand-ins: RMSE below persistence's (%), by lead.", 1)
+
+# %% tags=["hide-cell"]
+plots.table(
+    beside("tables_3_to_8", "averages"), "Tables III to VIII: as printed, and on the stand-ins."
+)
+plots.table(beside("table_9", "table_9"), "Table IX: as printed, and on the stand-ins.")
+
+# %% [markdown]
+# Even an increment fitted to the test years themselves stays well short of the printed gain on both rivers,
+# and most of what it does gain is the share that noise would give.
+#
+# The paper's own numbers allow one more check. Adding an increment cannot lower the RMSE by more than the
+# increment's own root mean square, and lowers it that much only if it matches each day's change perfectly. A wave
+# of amplitude $A$ and period $T$ changes in $h$ days by $\sqrt{2}\,A \sin(\pi h / T)$ in root mean square. Here
+# that is for M23's five waves, at the flow's printed amplitudes, before any averaging shrinks them.
+
+# %% tags=["hide-input"]
+plots.table(
+    paper.reach(printed("cross_wavelet", "tables_3_to_8"), errors),
+    "From the paper's tables, in m³/s, by lead.",
+)
+
+# %% [markdown]
+# At every lead, the printed fall is larger than the increment that should cause it. That is no proof of an error:
+# Table III averages over whole years, and the waves may be larger in January to June. But it would need those waves
+# to fall on the same dates in every year, which the paper's own description of them as non-stationary makes unlikely.
+#
+# ### Verdicts
+#
+# Both records are stand-ins, and a miss on another river does not refute the paper.
+#
+# | Claim | Verdict | Why |
+# |---|---|---|
+# | M23 is over 20% better than persistence at 1 and 3 days | *not testable here* | On the stand-ins it is within about 1% of persistence. Stepwise selection gains under 3%, and less than our twin without wavelets. |
+# | M23 is better than the network at 1 and 3 days | *not testable here* | On the stand-ins the network is ahead at both leads. It sees this year's weather, and M23 does not. |
+# | The network is better at 7 days | *replicated* | On both stand-ins, significantly. |
+# | Flow and weather share five bands | *not testable here* | The bands belong to a river. The figure of peaks shows whether yours has them. |
+# | Weather cycles help the forecast | *not replicated* | This holds on any river: after step 10, no weather of the forecast year enters the model. The weather can only shape a seasonal curve, which flow alone also gives. |
+#
+# Without the Skrwa Prawa we cannot say that its scores are wrong. We can say that a river would need floods on
+# nearly the same dates each year for this method to give them.
+#
+# ### Our choices
+#
+# | Where the paper is silent or misprinted | What we do |
+# |---|---|
+# | Equations 2, 4, 15 and 16 lose a conjugate or misplace brackets | We use the forms that give back a sinusoid's amplitude, period and lag. |
+# | Snow is in cm, and P in mm | A centimetre of snow is a millimetre of water, fallen or lying. |
+# | Is $Z$ one number, or one for each day? | One: the ratio of mean amplitudes, which fits Table VIII. Day by day, with that day's phase difference, every weather wave would turn into the flow's own. |
+# | The stepwise search | We try the components in order of R² with flow, and keep those that lower the training error. |
+# | Training the networks | Logistic nodes, standardised data, the paper's learning rates and 150 passes. |
+# | The text gives gains of 27–32% | It divides by M23's error. Divided by persistence's, they are 21–24%. |
+# | The printed RMSE and EI imply different variances for the same test flows | We compare by RMSE. |
+
+# %% [markdown]
+# ## Exercises
+#
+# ```{exercise} Other bands
+# :label: cross-bands-exercise
+#
+# Move the four short bands to periods that the paper did not choose, and rerun M23 one day ahead. Does it do
+# worse? What does that say about the bands?
+# ```
+
+# %% [markdown]
+# ```{solution-start} cross-bands-exercise
+# :class: dropdown
+# ```
+
+# %%
+other = paper.Study(window, [1], months, [5, 8, 15, 20, 31, 40, 60, 80, 330, 400], seed)
+gain = paper.gains(paper.score_all(other.forecasts_by_period()))
+plots.table(gain.loc[["m23", "stepwise"]], "RMSE below persistence's (%), with other bands.", 1)
+
+# %% [markdown]
+# Short waves that are not tied to the calendar average away, whichever band they come from. So the choice of bands
+# can matter little.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Write the model
+# :label: cross-model
+#
+# `cycles.m23` holds $C$ for the days 1 to 365, and `records.season(dates, "day")` gives each date's day, counted from 0.
+# Compute `mine`, M23's forecast for every row of `pick(forecasts, model="m23")`, from its `origin`, its `target` and `window.series`.
+# ```
+
+# %% [markdown]
+# ```{solution-start} cross-model
+# :class: dropdown
+# ```
+
+# %%
+rows, c = pick(forecasts, model="m23"), cycles.m23.to_numpy()
+increment = c[records.season(rows.target, "day")] - c[records.season(rows.origin, "day")]
+mine = np.maximum(window.series[rows.origin] + increment, 0)
+
+# %% tags=["check"]
+check(mine, pick(forecasts, model="m23").forecast, "Add the change in C, and cut off at zero.")
+
+# %% [markdown]
+# Those 365 numbers and today's flow are the whole model.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The wrong weather
+# :label: cross-weather
+#
+# Give the study the weather of two years earlier, so that no storm matches its flood. What happens to M23, and what to
+# the network?
+# ```
+
+# %% [markdown]
+# ```{solution-start} cross-weather
+# :class: dropdown
+# ```
+
+# %%
+wrong = window.raw.apply(lambda column: column if column.name == "value" else np.roll(column, 730))
+other = paper.Study(window.with_data(wrong), leads[:1], months, bands, seed)
+both = {
+    "right": paper.gains(scores),
+    "wrong": paper.gains(paper.score_all(other.forecasts_by_period())),
+}
+table = pd.DataFrame({name: gain[leads[0]] for name, gain in both.items()}).loc[["m23", "ann"]]
+plots.table(table, "RMSE below persistence's (%), by weather.", 1)
+
+# %% [markdown]
+# A model that really uses the weather must suffer from the wrong weather. This is a good test of any claim that an input helps.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Assignment: your own river
+# :label: cross-assignment
+#
+# Find the three calendar months in which your river's mean flow was highest in the training years, and score M23,
+# the seasonal increment and the network in those months alone, three days ahead. Report each one's gain over
+# persistence, beside the most that a calendar could gain. Is your river regular enough for this method? Answer in 300 words.
+# ```
+
+# %% [markdown]
+# ## References
+#
+# ```{bibliography}
+# :list: bullet
+# :filter: False
+#
+# adamowski2008
+# grinsted2004
+# torrence1998
+# ```
