@@ -14,7 +14,10 @@ from wavecast_lib.records import downloads
 GAUGE = re.compile(r"USGS-\d{8,15}")
 ADDRESS_VARIABLE = "WAVECAST_USGS_URL"
 MEAN_FLOW = {"parameter_code": "00060", "statistic_id": "00003"}
-INSTEAD = "or save the daily flows from the USGS as a file and give its path."
+INSTEAD = (
+    "or save the daily flows from the USGS as a file, and give its path or put it as ID.csv in a"
+    " folder named by WAVECAST_DATA."
+)
 
 
 class NotServed(WavecastError):
