@@ -12,6 +12,7 @@ bibtex_bibfiles: [book/references.bib]
 
 sphinx:
   extra_extensions:
+    - sphinx.ext.autodoc
     - sphinx_exercise
     - sphinx-mathjax-offline
     - wavecast_lib.runner.book
@@ -24,3 +25,8 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [wavecast.css]
     myst_heading_anchors: 3
+    default_role: code  # for the backticks in docstrings
+    add_module_names: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    toc_object_entries: false

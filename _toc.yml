@@ -1,12 +1,38 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Primers
+    chapters:
+      - file: notebooks/records_primer
+      - file: notebooks/judging_primer
+      - file: notebooks/wavelet_primer
+      - file: notebooks/emd_primer
+      - file: notebooks/arma_primer
+      - file: notebooks/seeing_the_future
   - caption: Replications
     chapters:
       - file: notebooks/wavelet_arfima
+      - file: notebooks/dwt_emd_arma
+      - file: notebooks/emd_arima
+      - file: notebooks/dwt_svr
+      - file: notebooks/cross_wavelet
+  - caption: Conclusions
+    chapters:
+      - file: notebooks/what_survives
+      - file: notebooks/recipe
+  - caption: Using the book
+    chapters:
+      - file: book/your_river
+      - file: book/teaching
+      - file: notebooks/template
+      - file: book/contributing
   - caption: Reference
     chapters:
       - file: book/commands
       - file: book/evaluation
+      - file: book/library
       - file: book/data
       - file: book/benchmarks
+      - file: book/troubleshooting
+      - file: book/glossary
+      - file: book/bibliography

@@ -90,8 +90,9 @@ import numpy as np
 import pandas as pd
 import pywt
 
-from wavecast_lib import chapter, evaluation, records
-from wavecast_lib.evaluation import pick
+from wavecast_lib import chapter, evaluation, models, records
+from wavecast_lib.evaluation import pick, score_table
+from wavecast_lib.exercises import check
 from wavecast_lib.papers import dwt_svr as paper
 
 parameters = chapter.read_parameters(globals())

@@ -67,9 +67,16 @@ def test_the_grid_gives_what_single_fits_give(monthly):
 
 @pytest.mark.parametrize(
     "x",
-    [np.zeros(90), np.full(90, 0.1), np.eye(90)[-1], np.arange(90.0), np.tile([0.0, 1], 45), 1.3 ** np.arange(90)],
+    [
+        np.zeros(90),
+        np.full(90, 0.1),
+        np.eye(90)[-1],
+        np.arange(90.0),
+        np.tile([0.0, 1], 45),
+        1.3 ** np.arange(90),
+    ],
     ids=["dry", "constant", "one flood", "line", "alternating", "exploding"],
-)  # fmt: skip
+)
 def test_awkward_series_give_bounded_forecasts(x):
     rows, failed = models.arma_forecasts(x, [(1, 0), (6, 4)], 12)
     rows = np.vstack([rows, models.identify(x).model.forecast(12)[0]])

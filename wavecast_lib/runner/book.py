@@ -21,13 +21,16 @@ from wavecast_lib.errors import WavecastError
 from wavecast_lib.paths import ROOT, cache_folder
 from wavecast_lib.records import load
 from wavecast_lib.records.window import listed_windows
+from wavecast_lib.runner import buttons
 from wavecast_lib.runner.chapters import chapter_names, read_chapter, tagged
 from wavecast_lib.runner.execute import execute
 from wavecast_lib.runner.fingerprint import fingerprint
-from wavecast_lib.runner.markup import for_book
+from wavecast_lib.runner.markup import for_book, for_jupyter
 from wavecast_lib.runner.parallel import progress, side_by_side
+from wavecast_lib.runner.report import outputs
 
 SITES_VARIABLE = "WAVECAST_SITES"  # carries --sites into Jupyter Book's process
+FRONT_PAGE = "book/index"  # it repeats the outputs of the cells tagged `front`
 KEPT = 4  # executed versions of each chapter
 
 
@@ -61,6 +64,8 @@ def execute_chapters(sites: str) -> dict[str, Path]:
     """Each chapter's executed notebook. Those that are out of date are run, side by side."""
     files = {chapter: _cache_file(chapter, sites) for chapter in chapter_names()}
     if stale := [chapter for chapter, file in files.items() if not file.exists()]:
+        # The long ones first, so that no core is left waiting at the end.
+        stale.sort(key=lambda name: -len(read_chapter(name).cells))
         cells = sum(cell.cell_type == "code" for name in stale for cell in read_chapter(name).cells)
         failures = []
         with progress(
@@ -95,16 +100,39 @@ def setup(app: Any) -> dict[str, bool]:
     files = execute_chapters(os.environ.get(SITES_VARIABLE, "bundled"))
     pages = {f"notebooks/{chapter}": file for chapter, file in files.items()}
 
+    repository = buttons.repository(os.environ.get(buttons.REPOSITORY_VARIABLE, ""))
+
+    def executed(page: str) -> NotebookNode:
+        return with_outputs(Path(page).name, pages[page])
+
     def outdated(app: Any, env: Any, *_: Any) -> list[str]:
-        before, env.wavecast_pages = getattr(env, "wavecast_pages", {}), pages
-        return [page for page, file in pages.items() if before.get(page) != file]
+        now = {page: (file, repository) for page, file in pages.items()}
+        before, env.wavecast_pages = getattr(env, "wavecast_pages", {}), now
+        return [FRONT_PAGE, *(page for page in pages if before.get(page) != now[page])]
 
     def read(app: Any, page: str, source: list[str]) -> None:
         if page in pages:
-            source[0] = json.dumps(for_book(with_outputs(Path(page).name, pages[page])))
+            source[0] = json.dumps(for_book(executed(page)))
+        elif page == FRONT_PAGE:
+            cells = for_jupyter(executed("notebooks/what_survives")).cells
+            html = "".join(outputs(cell) for cell in cells if tagged(cell, "front"))
+            source[0] = source[0].replace("<!-- summary -->", f"```{{raw}} html\n{html}\n```")
+
+    def decorate(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+        if page in pages:
+            buttons.add(context["header_buttons"], page, repository)
+        # We do not use Thebe, whose script is declared twice and would load from the network.
+        scripts = context["script_files"]
+        scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()]
+
+    def finish(app: Any, error: Exception | None) -> None:
+        notebooks = {page: for_jupyter(executed(page)) for page in pages}
+        buttons.save(notebooks, Path(app.outdir), repository)
 
     app.connect("env-get-outdated", outdated)
     app.connect("source-read", read)
+    app.connect("html-page-context", decorate, priority=600)  # after the theme's own
+    app.connect("build-finished", finish)
     return {"parallel_read_safe": True}
 
 
@@ -113,6 +141,7 @@ def build(sites: str = "bundled", out: Path | None = None) -> Path:
     for chapter in chapter_names():  # a missing record should not cost minutes
         if parameters := _parameters(chapter, sites):
             load(parameters["site"])
+    buttons.repository(os.environ.get(buttons.REPOSITORY_VARIABLE, ""))
     execute_chapters(sites)
     work = Path.cwd()
     if out:  # Sphinx's working files stay out of the folder that the user named

@@ -27,6 +27,17 @@ def tagged(cell: NotebookNode, tag: str) -> bool:
     return tag in cell.metadata.get("tags", [])
 
 
+def runnable(name: str) -> NotebookNode:
+    """A chapter that forecasts for a site, and so has a cell that saves the results."""
+    notebook = read_chapter(name)
+    if not any(tagged(cell, "save") for cell in notebook.cells):
+        raise WavecastError(
+            f"{name} makes no forecasts to save; `wavecast coursework --site` sets its river, and"
+            " `wavecast replicate what_survives --site` studies rivers of your own."
+        )
+    return notebook
+
+
 def computation(notebook: NotebookNode) -> NotebookNode:
     """The cells up to the one tagged `save`, without those that show stored results."""
     last = next(i for i, cell in enumerate(notebook.cells) if tagged(cell, "save"))

@@ -23,10 +23,10 @@ def _build(args: argparse.Namespace) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from wavecast_lib.runner.chapters import parse_parameters, read_chapter
+    from wavecast_lib.runner.chapters import parse_parameters, runnable
     from wavecast_lib.runner.run import run
 
-    parameters = parse_parameters(read_chapter(args.chapter), args.parameter)
+    parameters = parse_parameters(runnable(args.chapter), args.parameter)
     parameters |= {name: value for name in READING if (value := getattr(args, name))}
     run(args.chapter, args.site, parameters, args.out, args.jobs, args.scheduler, args.refresh)
 
@@ -60,6 +60,13 @@ def _replicate(args: argparse.Namespace) -> None:
     replicate(args.chapter, args.check, args.out, args.site, args.jobs, args.scheduler)
 
 
+def _coursework(args: argparse.Namespace) -> None:
+    from wavecast_lib.runner.coursework import coursework
+
+    reading = {name: value for name in READING if (value := getattr(args, name))}
+    coursework(args.out, args.site, reading, args.execute)
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(prog="wavecast", description="Replications of river forecasts.")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
@@ -68,7 +75,8 @@ def parser() -> argparse.ArgumentParser:
     reading.add_argument("--unit", help="the unit of the file's values, such as m3/s or cfs")
     reading.add_argument("--column", help="the column, gauge or sheet to forecast")
     reading.add_argument("--dates", metavar="ORDER", help="day-first or month-first, if in doubt")
-    reading.add_argument("--refresh", action="store_true", help="download a cached gauge again")
+    fresh = argparse.ArgumentParser(add_help=False, parents=[reading])
+    fresh.add_argument("--refresh", action="store_true", help="download a cached gauge again")
 
     sharing = argparse.ArgumentParser(add_help=False)
     sharing.add_argument("--jobs", type=_count, metavar="N", help="cores to use (default: all)")
@@ -85,7 +93,7 @@ def parser() -> argparse.ArgumentParser:
     build.set_defaults(command=_build)
 
     run = commands.add_parser(
-        "run", parents=[reading, sharing], help="run a chapter for one site or many"
+        "run", parents=[fresh, sharing], help="run a chapter for one site or many"
     )
     run.add_argument("chapter", metavar="CHAPTER")
     run.add_argument(
@@ -105,7 +113,7 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("--out", type=Path, default=Path("runs"), metavar="DIR", help="default: runs")
     run.set_defaults(command=_run)
 
-    inspect = commands.add_parser("inspect", parents=[reading], help="show how a record is read")
+    inspect = commands.add_parser("inspect", parents=[fresh], help="show how a record is read")
     inspect.add_argument("site", metavar="SITE")
     inspect.add_argument("--json", action="store_true", help="print one JSON object")
     inspect.set_defaults(command=_inspect)
@@ -125,6 +133,14 @@ def parser() -> argparse.ArgumentParser:
         "--site", action="append", default=[], help="for what_survives: other rivers, as in run"
     )
     replicate.set_defaults(command=_replicate)
+
+    course = commands.add_parser(
+        "coursework", parents=[reading], help="write notebooks for a course"
+    )
+    course.add_argument("--out", type=Path, metavar="DIR", required=True)
+    course.add_argument("--site", help="the river of every chapter (default: each one's own)")
+    course.add_argument("--execute", action="store_true", help="run the lecturer's set")
+    course.set_defaults(command=_coursework)
     return top
 
 

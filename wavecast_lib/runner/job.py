@@ -5,20 +5,18 @@ import json
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
 
-from wavecast_lib.errors import WavecastError
-from wavecast_lib.paths import PACKAGE
 from wavecast_lib.records import load, with_weather
 from wavecast_lib.records.sites import SENT_VARIABLE, locate
 from wavecast_lib.records.weather import weather_file, weather_name
 from wavecast_lib.runner.chapters import defaults
 from wavecast_lib.runner.execute import execute
+from wavecast_lib.runner.fingerprint import check_library, library_checksum
 from wavecast_lib.runner.markup import for_jupyter
 from wavecast_lib.runner.parallel import JOBS_VARIABLE
 from wavecast_lib.runner.report import report
@@ -38,14 +36,6 @@ class Job:
     library: str
 
 
-@cache
-def _library() -> str:
-    """A checksum of the library's source, the same on any machine."""
-    paths = [*PACKAGE.glob("*.py"), *PACKAGE.glob("[a-z]*/*.py")]
-    sources = sorted(path.read_text(encoding="utf-8") for path in paths)
-    return hashlib.sha256("".join(sources).encode()).hexdigest()
-
-
 def pack(
     chapter: str, notebook: NotebookNode, parameters: dict[str, Any], book: str, refresh: bool
 ) -> Job:
@@ -61,13 +51,12 @@ def pack(
     text = json.dumps([book, [cell.source for cell in notebook.cells], given, checksums])
     key = hashlib.sha256(text.encode()).hexdigest()[:24]
     summary = [str(replace(record, notes=())), *record.notes]
-    return Job(chapter, notebook, parameters, inputs, record.site, summary, key, _library())
+    return Job(chapter, notebook, parameters, inputs, record.site, summary, key, library_checksum())
 
 
 def perform(job: Job, cores: int, on_cell: Callable[[], object] = lambda: None) -> dict[str, bytes]:
     """Run the notebook, and return the contents of its five files."""
-    if job.library != _library():
-        raise WavecastError("The worker has another version of Wavecast; install the same on all.")
+    check_library(job.library)
     with tempfile.TemporaryDirectory() as name:
         scratch, sent = Path(name), {}
         for n, (asked, (file, content)) in enumerate(job.inputs.items()):

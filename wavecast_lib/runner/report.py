@@ -46,13 +46,17 @@ def _output(output: NotebookNode) -> str:
     return data.get("text/html") or f"<pre>{escape(output.get('text') or data['text/plain'])}</pre>"
 
 
+def outputs(cell: NotebookNode) -> str:
+    return "".join(map(_output, cell.outputs))
+
+
 def _cell(cell: NotebookNode) -> str:
     if cell.cell_type == "markdown":
         return MARKDOWN.render(cell.source)
     code = highlight(cell.source, PythonLexer(), HtmlFormatter())
     hidden = tagged(cell, "hide-input") or tagged(cell, "remove-input")
     code = f"<details><summary>Code</summary>{code}</details>" if hidden else code
-    return code + "".join(map(_output, cell.outputs))
+    return code + outputs(cell)
 
 
 def report(notebook: NotebookNode, title: str, summary: list[str]) -> str:

@@ -18,7 +18,7 @@ from wavecast_lib.evaluation.scores import COLUMNS
 from wavecast_lib.papers import survey
 from wavecast_lib.paths import cache_folder
 from wavecast_lib.records import Window, load, with_weather
-from wavecast_lib.runner.job import _library
+from wavecast_lib.runner.fingerprint import check_library, library_checksum
 from wavecast_lib.runner.parallel import attempt, distribute, progress
 
 CHAPTER = survey.NEEDS.chapter
@@ -38,8 +38,7 @@ class Job:
 
 
 def perform(job: Job) -> dict[str, Any]:
-    if job.library != _library():
-        raise WavecastError("The worker has another version of Wavecast; install the same on all.")
+    check_library(job.library)
     began = time.process_time()
     rows = survey.scores(job.chapter, job.window).to_numpy().tolist()
     return {"rows": rows, "seconds": round(time.process_time() - began, 1)}
@@ -78,7 +77,9 @@ def run_rivers(
     windows: list[Window], limit: int | None, scheduler: str | None
 ) -> Iterator[tuple[Window, dict[str, bytes]]]:
     """Each river with its two files, as soon as it is finished."""
-    rivers = {w.record.site: [Job(name, w, _library()) for name in survey.MODELS] for w in windows}
+    rivers = {
+        w.record.site: [Job(name, w, library_checksum()) for name in survey.MODELS] for w in windows
+    }
     jobs = [job for river in rivers.values() for job in river]
     errors: dict[Path, WavecastError] = {}
 

@@ -1,0 +1,116 @@
+"""`wavecast coursework`: the chapters as plain notebooks, with their solutions and without."""
+
+import ast
+import json
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from wavecast_lib.errors import WavecastError
+from wavecast_lib.paths import DATA, ROOT, cache_folder
+from wavecast_lib.records import load, with_weather
+from wavecast_lib.records.sites import SENT_VARIABLE, locate
+from wavecast_lib.runner.chapters import chapter_names, defaults, read_chapter, tagged
+from wavecast_lib.runner.execute import execute
+from wavecast_lib.runner.markup import for_jupyter
+from wavecast_lib.runner.parallel import attempt, progress, side_by_side
+
+
+def without_solutions(notebook: NotebookNode) -> NotebookNode:
+    """An empty cell for each solution. A check stays, after a blank for the answer that it takes."""
+    cells = []
+    for before, cell in zip([notebook.cells[0], *notebook.cells], notebook.cells, strict=False):
+        if tagged(cell, "check"):
+            call: Any = ast.parse(cell.source).body[-1]
+            cells[-1].source += f"\n{ast.unparse(call.value.args[0])} = ..."
+            cells.append(new_code_cell(cell.source, metadata={"tags": ["check"]}))
+        elif not tagged(cell, "solution"):
+            cells.append(cell)
+        elif not tagged(before, "solution"):
+            cells.append(new_code_cell("# Your answer"))
+    return NotebookNode(notebook, cells=cells)
+
+
+def with_marking(chapter: str, notebook: NotebookNode) -> NotebookNode:
+    """The assignment's figures, as a solution that the book leaves out."""
+    file, cells = ROOT / "book" / "marking" / f"{chapter}.py", list(notebook.cells)
+    if file.exists():
+        place = 1 + next(i for i, cell in enumerate(cells) if "-assignment\n" in cell.source)
+        code = file.read_text(encoding="utf-8").strip()
+        cells[place:place] = [
+            new_markdown_cell("**Figures for marking**", metadata={"tags": ["solution"]}),
+            new_code_cell(code, metadata={"tags": ["solution"]}),
+        ]
+    return NotebookNode(notebook, cells=cells)
+
+
+def _set(notebook: NotebookNode, parameters: dict[str, Any]) -> None:
+    """Change the defaults in the cell itself, where a student will look for them."""
+    (cell,) = (cell for cell in notebook.cells if tagged(cell, "parameters"))
+    for name in parameters.keys() & defaults(notebook).keys():
+        line = f"{name} = {parameters[name]!r}".replace("\\", "\\\\")
+        cell.source = re.sub(rf"^{name} = .*$", line, cell.source, flags=re.MULTILINE)
+
+
+def _notebooks(given: dict[str, Any], has_weather: bool) -> dict[str, NotebookNode]:
+    notebooks = {name: with_marking(name, read_chapter(name)) for name in chapter_names()}
+    for name, notebook in notebooks.items():
+        if "weather" in defaults(notebook) and not has_weather:
+            note = f"Your river's record has no weather, so {name} stays on its bundled river."
+            print(note, file=sys.stderr)
+            notebook.cells.insert(1, new_markdown_cell(f"**{note}**"))
+        else:
+            _set(notebook, given)
+    return notebooks
+
+
+def coursework(out: Path, site: str | None, reading: dict[str, str], run: bool = False) -> None:
+    """Write `out/student` and `out/lecturer`. With `run`, the lecturer's set is executed."""
+    folders = out / "student", out / "lecturer"
+    for folder in folders:
+        if any(folder.glob("*.ipynb")):
+            raise WavecastError(
+                f"{folder} holds notebooks, perhaps with answers; give a new --out."
+            )
+    given: dict[str, Any] = {}
+    own_file, has_weather = None, True
+    if site:
+        path = locate(site)
+        record = load(path, **reading)
+        has_weather = not isinstance(attempt(with_weather, record), WavecastError)
+        # A student can get a bundled or a downloaded record by its id. Any other goes with the set.
+        shared = any(path.resolve().is_relative_to(p.resolve()) for p in (DATA, cache_folder()))
+        own_file = None if shared else path
+        given = {"site": record.site if shared else f"./{path.name}", **reading}
+    notebooks = _notebooks(given, has_weather)
+    for folder in folders:
+        folder.mkdir(parents=True, exist_ok=True)
+        if own_file:
+            shutil.copy(own_file, folder)
+
+    variables = {SENT_VARIABLE: json.dumps({given["site"]: str(own_file)} if own_file else {})}
+
+    def write(name: str) -> None:
+        plain = for_jupyter(notebooks[name])
+        nbformat.write(without_solutions(plain), folders[0] / f"{name}.ipynb")
+        nbformat.write(plain, folders[1] / f"{name}.ipynb")
+        if run:
+            with tempfile.TemporaryDirectory() as scratch:
+                executed = execute(notebooks[name], {}, Path(scratch), variables=variables)
+            nbformat.write(for_jupyter(executed), folders[1] / f"{name}.ipynb")
+
+    failures = []
+    with progress(len(notebooks), "Coursework", "chapter") as bar:
+        for name, error in side_by_side(write, list(notebooks)):
+            failures += [f"{name}: {error}"] if error else []
+            bar.update()
+    print(*folders, sep="\n")
+    if failures:
+        raise WavecastError("\n".join(failures))
