@@ -62,7 +62,10 @@ def poisson_regression(inputs: np.ndarray, target: np.ndarray, penalty: float) -
     known = ~np.isnan(target)
     size = target[known].mean()
     fit = PoissonRegressor(alpha=penalty / known.sum(), solver="newton-cholesky", tol=1e-6)
-    return size * fit.fit(inputs[known], target[known] / size).predict(inputs)
+    # On a river that is almost always dry a trial step can overflow; the line search rejects it.
+    with np.errstate(over="ignore", invalid="ignore"):
+        fit.fit(inputs[known], target[known] / size)
+    return size * fit.predict(inputs)
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,14 @@ class Study:
         return self.logs.clip(train.min(), train.max())
 
     @cached_property
+    def changes(self) -> pd.DataFrame:
+        """The last three changes, not bent: with the level they make a plain autoregression."""
+        change, n = self.logs - earlier(self.logs, 1), self.window.n_train
+        held = change.clip(change[:n].min(), change[:n].max())
+        columns = {f"straight change {lag}": earlier(held, lag) for lag in range(3)}
+        return standardise(pd.DataFrame(columns, self.window.series.index), n)
+
+    @cached_property
     def state(self) -> pd.DataFrame:
         """How high the river is and how it got there. Rises and falls count separately."""
         x = self.logs
@@ -136,7 +147,7 @@ class Study:
         """A row for each origin. The larger a column is made, the less the penalty restrains it."""
         state, seasons = self.state, self.seasons
         level = pd.DataFrame({"log flow": self.level}, state.index)
-        parts = [10 * standardise(level, self.window.n_train), 6 * seasons, state]
+        parts = [10 * standardise(level, self.window.n_train), 6 * seasons, self.changes, state]
         # The same rise means one thing in a flood or a thaw, and another in a dry summer.
         for gate in (state["level"], seasons["sin 1"], seasons["cos 1"]):
             parts.append(state.mul(gate / 2, axis=0).add_suffix(f" * {gate.name}"))
