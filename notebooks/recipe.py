@@ -1,0 +1,424 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # The recipe
+#
+# ## The question and the method
+#
+# What should you use on a river of your own, if its flow is all that you have? This chapter builds
+# our answer, for 1–10 days and 1–3 months ahead, with prediction intervals. It replicates no paper.
+# It is one regression for each lead, whose inputs only ever look back. Its twin, `recipe_plain`, is
+# the same in every way but that it lacks the wavelet inputs, so the gap between the two is what the
+# wavelet is worth.
+
+# %% tags=["remove-input"]
+from wavecast_lib import plots
+
+shared = ["Poisson regression\nfor each lead", "intervals from\npast errors"]
+plots.diagram({
+    "recipe": ["log flow", "level, changes, season,\nà trous components", *shared],
+    "recipe_plain": ["log flow", "level, changes,\nseason", *shared],
+})  # fmt: skip
+
+# %% [markdown] figure="recipe-method"
+# The recipe and its twin.
+# <!-- Two rows of boxes from log flow to intervals. Only the first has à trous components. -->
+
+# %% [markdown]
+# You will learn to forecast the mean of a skewed series, to keep a regression tame in a record
+# flood, and to build intervals from a model's own errors. You need least squares and NumPy. The
+# chapter runs in under half a minute: `wavecast run recipe --site SITE`.
+#
+# ## Parameters and the record
+#
+# Without dates, about the last fifth of the record is the test, up to ten years, and up to 40 years
+# before it are the training. Seven years in all are enough. A ten-day or monthly record gets the
+# monthly forecasts only.
+
+# %% tags=["parameters"]
+site = "USGS-01013500"  # an id, or a file's path
+start = None  # dates such as "1982-01-01"
+end = None
+test_start = None
+seed = 0  # for the audit's random futures
+unit = None  # for a file that does not say
+column = None
+horizon = 10  # days ahead
+months = 3  # months ahead
+
+# %%
+import numpy as np
+import pandas as pd
+
+from wavecast_lib import chapter, evaluation, records, transforms
+from wavecast_lib.evaluation import BASELINES, pick, score_table
+from wavecast_lib.papers import recipe
+
+parameters = chapter.read_parameters(globals())
+record = records.load(site, unit, column)
+window = records.choose_window(record, recipe.needs(record), start, test_start, end)
+study = recipe.Study(window, horizon, months)
+steps = list(study.windows)
+only = "The record is not daily, so it gets monthly forecasts only." if "day" not in steps else ""
+plots.say(record, window, only)
+plots.record(window)
+
+# %% [markdown] figure="recipe-record"
+# The record.
+# <!-- A hydrograph with the test years shaded. -->
+
+# %% [markdown]
+# ## What the forecaster sees
+#
+# Divide the flow $Q_t$ by its training mean, so that the unit drops out, and add a little, so that
+# a dry day has a logarithm:
+#
+# $$q_t = Q_t / \bar Q + 0.02, \qquad x_t = \ln q_t .$$
+#
+# Both models get three kinds of input.
+#
+# - **The state of the river:** $x_t$, its last three changes, and its change over 7 and 30 days
+#   (over six steps, if the record is not daily). The last two changes are split into rises and
+#   falls, because a recession goes on for days and a rise seldom does.
+# - **The season:** four sines and four cosines of the day of the year. They assume no hemisphere.
+# - **Products** of the state with the level and with the annual sine and cosine. The same rise
+#   means one thing in a thaw and another in a dry summer.
+#
+# Each input of the state is standardised on the training years, to $z$, and then bent to
+# $2\tanh(z/2)$. That changes an ordinary day little, and keeps any flood within $\pm 2$. The level
+# and the last three changes also enter unbent, so the model contains a plain autoregression.
+
+# %%
+recent = slice(max(0, window.n_train - (365 if "day" in steps else 72)), window.n_train)
+x = pd.Series(study.logs, window.series.index)
+top, bottom = plots.panels(2, height=4, sharex=True)
+plots.lines({"observed": x.iloc[recent]}, top, ylabel="Log flow x")
+latest = study.state[["rise 0", "fall 0"]].set_axis(["latest rise", "latest fall"], axis=1)
+plots.lines(latest.iloc[recent], bottom, ylabel="Input, bent")
+
+# %% [markdown] figure="recipe-state"
+# Log flow at the end of the training years, and two of the inputs made from it.
+# <!-- A hydrograph above two jagged lines, which stay between minus two and two. -->
+
+# %% [markdown]
+# `recipe` also gets the Haar à trous components of $x$, bent in the same way. From $s_0 = x$,
+#
+# $$s_{j+1,t} = \frac{s_{j,t} + s_{j,t-2^j}}{2}, \qquad d_{j+1,t} = s_{j,t} - s_{j+1,t} .$$
+#
+# No later value enters, so one transform of the whole window serves every origin. Seven levels
+# reach back 128 days; a ten-day record gets four and a monthly one three. Note that $s_j$ is just
+# the mean of the last $2^j$ values: the wavelet is a tidy set of moving averages.
+
+# %%
+levels = recipe.LEVELS[window.step]
+parts = transforms.haar_atrous(x, levels)
+np.testing.assert_allclose(parts[-1, -1], x.iloc[-(2**levels) :].mean(), atol=1e-9)
+plots.components(parts[:, recent], study.wavelets.columns, x.index[recent], "Log flow")
+
+# %% [markdown] figure="recipe-atrous"
+# The à trous components over the same dates. They add up to the log flow.
+# <!-- Stacked series, from the most jagged detail to the smooth. -->
+
+# %% [markdown]
+# ## Forecasting the mean
+#
+# Least squares on log flow, turned back with an exponential, forecasts something near the median.
+# A river's mean lies above its median, and the mean is what RMSE rewards. So we model the
+# logarithm of the mean, not the mean of the logarithm. With $u_t$ the inputs and $y_t$ the
+# relative flow $h$ steps later,
+#
+# $$\mu_t = \exp(b + u_t^\top w), \qquad
+# \min_{b,\,w}\ \sum_t (\mu_t - y_t \ln \mu_t) + \frac{\lambda}{2}\,\lVert w \rVert^2 .$$
+#
+# This is Poisson regression with a ridge penalty. Nothing need be a count: the loss is least at
+# the mean of any positive quantity (McCullagh and Nelder 1989). A longer lead holds less signal, so
+# $\lambda = 100\,h$. The columns of $x_t$ and of the season are made larger than the rest, which
+# lets the penalty restrain them less. A filled gap is never a target.
+#
+# Newton's method solves it in a few lines. Here is the longest daily lead, or one step ahead if
+# the record is not daily.
+
+# %%
+inputs = study.inputs("recipe").to_numpy()
+h = horizon if "day" in steps else 1
+target, strength = study.target(h, h), recipe.PENALTY * h
+known = (np.arange(len(target)) + h < window.n_train) & ~np.isnan(target)
+design = np.c_[np.ones(len(inputs)), inputs]
+u, y = design[known], target[known] / target[known].mean()
+
+penalty = np.diag([0] + [strength] * inputs.shape[1])  # none on the intercept
+w = np.zeros(u.shape[1])
+for _ in range(30):
+    mu = np.exp(u @ w)
+    move = np.linalg.solve(u.T @ (mu[:, None] * u) + penalty, u.T @ (y - mu) - penalty @ w)
+    w += move / max(1, np.abs(u @ move).max() / 2)  # short moves, while far from the answer
+by_hand = target[known].mean() * np.exp(design @ w)
+
+# %% [markdown]
+# The library calls scikit-learn for the same fit, and agrees. Beside it we put least squares on the logarithm,
+# with the same inputs and penalty.
+
+# %%
+mean = recipe.poisson_regression(inputs, np.where(known, target, np.nan), strength)
+np.testing.assert_allclose(by_hand, mean, rtol=1e-2)
+
+on_logs = np.exp(u @ np.linalg.solve(u.T @ u + penalty, u.T @ np.log(target[known])))
+fits = pd.DataFrame({"Poisson regression": mean[known], "least squares on logs": on_logs})
+fifth = pd.qcut(x[known].rank(method="first").to_numpy(), 5, labels=False) + 1
+bias = fits.groupby(fifth).sum().div(pd.Series(target[known]).groupby(fifth).sum(), axis=0) - 1
+ax = plots.panels(height=2.6)
+labels = {"xlabel": "Fifth of the flows at the origin, lowest first", "xticks": bias.index}
+plots.lines(100 * bias, ax, marker="o", ylabel="Bias (%)", **labels)
+
+# %% [markdown] figure="recipe-bias"
+# Bias at that lead in the training years. Over all origins the Poisson regression has none.
+# <!-- Two lines of bias in per cent, from low to high flow at the origin. -->
+
+# %% [markdown]
+# ### Months
+#
+# A monthly forecast is issued on a month's last day. The same regression gives it, with the mean
+# flow of days 1–30, 31–61 or 62–91 after the origin as its target, and $h$ the middle of that span.
+# Every training day serves as an origin, not only the last of each month.
+#
+# So the recipe knows whether the river ended the month rising or falling. That is causal, but it is
+# more than its rivals get: **the monthly baselines, and the papers' monthly models, see monthly
+# means only.** The first exercise measures what the finer record is worth.
+#
+# ### Beyond the training range
+#
+# A regression knows nothing of flows that it has never met. The unbent inputs are therefore held
+# within their training range, and any excess $\Delta$ of $x_t$ multiplies the forecast by $e^{r\Delta}$, where
+# $r$ is the correlation of flows at that lead. A slow river keeps most of a record flood, and a
+# flashy one soon forgets it. No forecast or bound may pass twice the highest flow so far.
+#
+# ## Intervals
+#
+# Errors are larger on a rising river than in a long recession. A second Poisson regression, on the
+# same inputs, forecasts the size $\sigma_t$ of the error $e_t = \ln(y_t/\mu_t)$. Errors are also
+# skewed, so we assume no shape for them. The bound at probability $p$ is
+#
+# $$\mu_t \exp(\sigma_t\, k_p),$$
+#
+# where $k_p$ is that quantile of $e/\sigma$ among the forecasts whose targets have already passed:
+# the last three years of them for days, and twenty for months. The intervals thus follow a river
+# that changes. Where the mean would fall outside an interval, the interval is widened to hold it.
+
+# %%
+error = np.log(target / mean)
+size = np.where(known, np.abs(error) + 1e-6, np.nan)
+spread = recipe.poisson_regression(inputs, size, strength)
+
+left, right = plots.panels(1, 2, height=2.8)
+left.scatter(spread[known], error[known], s=3, alpha=0.3, linewidth=0)
+left.set(xlabel="Forecast size σ", ylabel="Error e")
+right.hist((error / spread)[known], bins=60, range=(-5, 8))
+_ = right.set(xlabel="e / σ", ylabel="Origins")
+
+# %% [markdown] figure="recipe-errors"
+# Errors at the same lead in the training years: against their forecast size, and divided by it.
+# <!-- A cloud of errors against forecast size, beside a histogram of their ratio. -->
+
+# %% [markdown]
+# ## Results here
+#
+# The regressions stay as fitted on the training years, and forecast from every day and every month
+# of the test period. Skill is the share by which the RMSE is below a reference's.
+
+# %%
+forecasts = study.forecasts()
+scores = study.score(forecasts)
+
+for (left, right), step in zip(
+    plots.panels(len(steps), 2, height=3 * len(steps), squeeze=False), steps, strict=True
+):
+    rmse = score_table(scores, model=recipe.MODELS + BASELINES, step=step, metric="rmse")
+    plots.by_lead(rmse, left, step, ylabel=f"RMSE ({window.unit.replace('m3', 'm³')})")
+    gain = 100 * (1 - rmse.loc[recipe.MODELS] / rmse.loc[BASELINES].min())
+    right.axhline(0, color="black", linewidth=0.8)
+    plots.by_lead(gain, right, step, ylabel="Skill over best baseline (%)")
+    left.get_legend().remove()
+    right.get_legend().remove()
+_ = left.figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+
+# %% [markdown] figure="recipe-baselines"
+# The recipe, with and without wavelets, beside the [baselines](../book/evaluation.md) at this site.
+# The best baseline is picked afterwards for each lead, which favours it. Where one recipe hides
+# the other, the wavelet inputs make no difference.
+# <!-- For each step, RMSE against lead for five forecasts, and the two recipes' skill. -->
+
+# %%
+own = pick(scores, model="recipe")
+layout = {"rows": ["step", "lead"], "columns": "reference"}
+references = {"reference": [*BASELINES, "recipe_plain"]}
+table = 100 * score_table(own, metric="skill", **layout, **references)
+p = score_table(own, metric="dm_p", **layout, **references)
+plots.table(table.assign(**{"p, against recipe_plain": p.recipe_plain}), "The recipe's skill (%).")
+
+wavelet, clear = table.recipe_plain, p.recipe_plain < 0.05
+plots.say(
+    f"Here the wavelet inputs lower the RMSE at {(wavelet > 0).sum()} of {len(wavelet)} leads, and"
+    f" their median skill is {wavelet.median():+.1f}%. By the Diebold–Mariano test at 5%, they help"
+    f" at {(clear & (wavelet > 0)).sum()} and harm at {(clear & (wavelet < 0)).sum()}."
+)
+
+# %% [markdown]
+# ### Do the intervals hold?
+#
+# An 80% interval should hold 80% of the time. Monthly coverage rests on few values: with 120
+# independent months, chance alone gives it a standard deviation of nearly four points. On a river
+# that is often dry, coverage can be higher, since an interval that starts at zero holds every dry
+# day.
+
+# %%
+held = 100 * score_table(own, "metric", ["step", "lead"], metric=["coverage_80", "coverage_95"])
+plots.table(held, "Share of targets (%) at which the recipe's intervals held.", 0)
+
+ours = pick(forecasts, model="recipe")
+axes = plots.panels(len(steps), height=2.7 * len(steps), squeeze=False)[:, 0]
+for ax, step in zip(axes, steps, strict=True):
+    rows = pick(ours, step=step, lead=1).iloc[:-1].tail(120 if step == "day" else 48)
+    plots.fan(rows, study.windows[step], ax=ax)
+    ax.set_title(f"One {step} ahead")
+
+# %% [markdown] figure="recipe-intervals"
+# The recipe's forecasts and intervals at the end of the test period.
+# <!-- For each step, a hydrograph with shaded bands round the forecast. -->
+
+# %% [markdown]
+# ### Past the end of the record
+#
+# These forecasts are the last rows of each step in `forecasts.csv`. They know nothing of rain or
+# snow, so they cannot foresee a flood that has not begun. Do not use them for flood warning.
+
+# %%
+axes = plots.panels(len(steps), height=2.7 * len(steps), squeeze=False)[:, 0]
+for ax, step in zip(axes, steps, strict=True):
+    rows = pick(ours, step=step).tail(len(study.leads(step)))
+    plots.fan(rows, study.windows[step], before=30 if step == "day" else 12, ax=ax)
+    ax.set_title(f"By the {step}")
+
+# %% [markdown] figure="recipe-fan"
+# The forecast past the end of the window.
+# <!-- For each step, the last observations, followed by the forecast and its shaded bands. -->
+
+# %% [markdown]
+# ### The audit
+#
+# Every forecast above is labelled `causal`. The audit replaces the record after an origin, runs the
+# whole recipe again, and looks for any earlier forecast or bound that moved. A shorter window and
+# fewer leads keep it quick. The chapter stops here if a label is wrong.
+
+# %% tags=["save"]
+short = window.shortened(train_years=3, test_steps=records.steps.PER_YEAR[window.step])
+report = evaluation.audit_window(
+    lambda changed: recipe.Study(changed, horizon=1, months=1).forecasts(), short, seed=seed
+)
+report.confirm()
+plots.audit_table(report)
+
+chapter.save("recipe", parameters, window, forecasts, scores, findings={})
+
+# %% [markdown]
+# ## What we tried and dropped
+#
+# The recipe was developed on half of the book's thirty rivers and on the bundled records, this
+# chapter's default among them. Scores on those flatter it a little.
+#
+# | Tried | Why it was dropped |
+# |---|---|
+# | Extremely randomised trees on the same kind of inputs | As good at one day, but less reliable at one month, and much slower. |
+# | A linear correction to a mix of today's flow and climatology | About as good on long records, with larger failures at one month. |
+# | Each calendar day's mean flow as an input | It holds the training targets themselves, so short records trusted it too much. |
+# | Wavelets of deseasonalised flow | No better than wavelets of log flow. |
+# | More wavelet levels, or products of wavelets with level and season | No clear gain, and worse on short records. |
+# | More harmonics of the year, or a lighter penalty | Helped a few rivers, and harmed short records. |
+# | A gamma loss, which weighs low flows more | Worse at one day. |
+# | Averaging with an autoregression of log flow | Gained little once the unbent changes were among the inputs. |
+# | Averaging with the damped anomaly | Softened the worst cases at one day, but won on no more rivers. |
+#
+# The recipe is weakest where the season is nearly all there is to know, as on a snowmelt river two
+# or three months ahead: climatology can beat it there. It also assumes that the river keeps its
+# habits. After a new dam, train on the years since.
+#
+# ## Exercises
+#
+# ```{exercise} What are the daily flows worth?
+# :label: recipe-means
+#
+# Give the recipe monthly means only, as the baselines have. How much of its skill over the damped
+# anomaly is left, one month ahead?
+# ```
+
+# %% [markdown]
+# ```{solution-start} recipe-means
+# :class: dropdown
+# ```
+
+# %%
+coarse = recipe.Study(window.by_month(), months=1).run("recipe", "month")
+naive = pick(forecasts, model="damped_anomaly", step="month", lead=1)
+before, after = (
+    evaluation.skill(naive.observed, rows.forecast, naive.forecast)
+    for rows in (pick(ours, step="month", lead=1), coarse)
+)
+plots.say(f"The skill is {before:+.1%} from the record as it is, and {after:+.1%} from its means.")
+
+# %% [markdown]
+# A month's mean cannot tell a flood in its first week from one in its last, and only the second
+# runs on into the next month. If the record is monthly already, the two scores are the same.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Swap in a wavelet that looks ahead
+# :label: recipe-leak
+#
+# Replace the à trous components with the MODWT's details, taken once from the whole window.
+# `Study.run` accepts any table of inputs. What happens to the RMSE at the first lead, and what does
+# the audit say?
+# ```
+
+# %% [markdown]
+# ```{solution-start} recipe-leak
+# :class: dropdown
+# ```
+
+
+# %%
+def leaky(window: records.Window) -> pd.DataFrame:
+    whole = recipe.Study(window, horizon=1, months=1)
+    details = pd.DataFrame(transforms.modwt_mra(whole.logs, 2).T, window.series.index)
+    inputs = whole.inputs("recipe_plain").join(recipe.squash(details, window.n_train))
+    return whole.run("leaky", steps[0], inputs)
+
+
+fair = pick(ours, step=steps[0], lead=1)
+gain = evaluation.skill(fair.observed, leaky(window).forecast, fair.forecast)
+plots.say(f"The RMSE changes by {-gain:+.1%}.", evaluation.audit_window(leaky, short))
+
+# %% [markdown]
+# Each of these details is a weighted sum of flows on both sides of its date, so it holds a part of
+# the answer. No forecaster has it at the origin.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ## References
+#
+# ```{bibliography}
+# :list: bullet
+# :filter: False
+#
+# harvey1997
+# mccullagh1989
+# renaud2003
+# ```
