@@ -27,10 +27,11 @@ from wavecast_lib.papers import (
 from wavecast_lib.records import Needs, Record, Window, choose_window, with_weather
 
 NEEDS = Needs("what_survives", "day", train_years=40, test_years=10, fewest_train_years=8)
+LONGER_TWIN = "svr_three_lags"  # components hold past flows, so a fair twin needs some too
 MODELS = {  # of each chapter, ending with its twin without decomposition
     "dwt_emd_arma": ["dwt_arma", "emd_arma", "arma"],
     "wavelet_arfima": ["wavelet_arfima", "haar_ar", "ma_arfima"],
-    "dwt_svr": ["best_dwt_svr", "ensemble", "svr"],
+    "dwt_svr": ["best_dwt_svr", "ensemble", LONGER_TWIN, "svr"],
     "cross_wavelet": ["m23", "stepwise", "ann", "seasonal_increment"],
     "emd_arima": ["emd_arima", "eemd_arima", "arima"],
     "recipe": ["recipe", "recipe_plain"],
@@ -55,7 +56,9 @@ def _wavelet_arfima(window: Window) -> pd.DataFrame:
 def _dwt_svr(window: Window) -> pd.DataFrame:
     monthly = dwt_svr.Study(window.by_month(), [1, 2], readings=["separate"])
     daily = dwt_svr.Study(window, [1, 2, 3], engine="fast", readings=["separate"])
-    return join([monthly.forecasts(), daily.forecasts()])
+    table = join([monthly.forecasts(), daily.forecasts()])
+    table.loc[table.variant == "lags=3", ["model", "variant"]] = LONGER_TWIN, ""
+    return table
 
 
 def _cross_wavelet(window: Window) -> pd.DataFrame:
@@ -100,7 +103,8 @@ def scores(chapter: str, window: Window) -> pd.DataFrame:
         tables.append(pick(coverage(forecasts), metric=["coverage_80", "coverage_95"]))
     table = pick(pd.concat(tables, ignore_index=True), model=names)
     return table[
-        table.reference.isin(["", *BASELINES, names[-1]]) | (table.reference == table.model)
+        table.reference.isin(["", *BASELINES, LONGER_TWIN, names[-1]])
+        | (table.reference == table.model)
     ]
 
 
