@@ -95,11 +95,16 @@ def _fit_statsmodels(z: np.ndarray, terms: np.ndarray) -> tuple:
             return np.zeros(len(terms)), np.full(len(terms), np.nan), z, np.nan
 
 
+def _lags(order: ArrayLike) -> list[int]:
+    given = np.asarray(order)
+    return np.unique(given).tolist() if given.ndim else list(range(1, given.item() + 1))
+
+
 def fit_arima(
     values: ArrayLike,
-    ar: int | Sequence[int] = 0,
+    ar: ArrayLike = 0,
     d: int = 0,
-    ma: int | Sequence[int] = 0,
+    ma: ArrayLike = 0,
     *,
     engine: str = "compiled",
     burn: int = 0,
@@ -115,9 +120,7 @@ def fit_arima(
         raise unknown("engine", engine, ENGINES)
     check_whole("d", d, 0, 2)
     x = as_series(values)
-    ar_lags, ma_lags = (
-        sorted(set(lags)) if np.ndim(lags) else range(1, lags + 1) for lags in (ar, ma)
-    )  # type: ignore[arg-type,operator]
+    ar_lags, ma_lags = _lags(ar), _lags(ma)
     terms = np.array([*ar_lags, *(-lag for lag in ma_lags)], dtype=np.int64)
     burn = max([burn, *ar_lags])
     needed = d + burn + max([len(terms) + 2, *ma_lags])

@@ -124,7 +124,8 @@ class Study:
         That is the transform against a unit cosine of one year: it keeps the variable's
         amplitude, and its phase runs evenly at the mean offset from that cosine (Eq. 16).
         """
-        ridges, turning = {}, 2 * np.pi * np.arange(len(self.variables)) / YEAR
+        ridges: dict[tuple[str, str], transforms.Ridge] = {}
+        turning = 2 * np.pi * np.arange(len(self.variables)) / YEAR
         for name, values in self.variables.items():
             ridges |= {
                 (name, band): transforms.ridge(values, *ends)
@@ -343,12 +344,9 @@ def tables_13_to_15(scores: pd.DataFrame) -> pd.DataFrame:
 
 def gains(scores: pd.DataFrame, period: str = "test") -> pd.DataFrame:
     """Per cent by which each model's RMSE is below persistence's, by lead."""
-    wanted = {
-        "model": [*MODELS, "damped_anomaly", "best_increment"],
-        "metric": "skill",
-        "reference": "persistence",
-    }
-    return 100 * score_table(scores, ["model", "protocol"], period=period, **wanted)
+    names = [*MODELS, "damped_anomaly", "best_increment"]
+    rows = pick(scores, metric="skill", reference="persistence", period=period)
+    return 100 * score_table(rows, ["model", "protocol"], model=names)
 
 
 def reach(averages: pd.DataFrame, rmse: pd.DataFrame) -> pd.DataFrame:

@@ -137,14 +137,15 @@ class Study:
     def inputs(self, setting: Setting, protocol: str, reading: str = "separate") -> np.ndarray:
         """A row for each origin."""
         parts = self.selected[setting, protocol][0]
-        return np.vstack(
-            {"separate": parts, "sum": [parts.sum(axis=0)], "with_flow": [*parts, self.x]}[reading]
-        ).T
+        if reading == "sum":
+            return parts.sum(axis=0)[:, None]
+        return (np.vstack([parts, self.x]) if reading == "with_flow" else parts).T
 
     def training_origins(self, lead: int) -> tuple[np.ndarray, np.ndarray]:
         """Origins with an observed target: those to fit on, and the last quarter to validate on."""
         origins = np.flatnonzero(self.window.observed.iloc[lead : self.window.n_train].notna())
-        return tuple(np.split(origins, [round(0.75 * len(origins))]))  # type: ignore[return-value]
+        split = round(0.75 * len(origins))
+        return origins[:split], origins[split:]
 
     def tune(self, inputs: np.ndarray, lead: int) -> tuple[models.Tuning, np.ndarray]:
         """The grid search, and the training origins that have inputs."""
@@ -177,10 +178,12 @@ class Study:
         )
         return [self._fits[key] for key in keys]
 
-    def _table(self, values: np.ndarray, lead: int, *label: str) -> pd.DataFrame:
-        window = self.window
+    def _table(
+        self, values: np.ndarray, lead: int, model: str, variant: str = "", protocol: str = "causal"
+    ) -> pd.DataFrame:
+        window, flows = self.window, values * self.window.train.std()
         return forecast_table(
-            values * window.train.std(), window.observed, window.origins(), *label, leads=[lead]
+            flows, window.observed, window.origins(), model, variant, protocol, [lead]
         )
 
     def _combine(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from wavecast_lib.plots.style import GREY, legend, panels, style
+from wavecast_lib.plots.style import BLUE, GREY, RED, SKY, legend, panels, style
 
 
 def _text(label: object) -> str:
@@ -47,8 +47,9 @@ def dots(table: pd.DataFrame, ax: Axes | None = None, key: bool = True, **labels
     """A line of dots for each row, one for each column. Hindsight is hollow."""
     ax = ax or panels(height=1.3 + 0.4 * len(table))
     offsets = np.linspace(-0.25, 0.25, table.shape[1])
+    others = cycle(["black", GREY, SKY, BLUE, RED])  # for columns that are not models
     for (name, values), offset, marker in zip(table.items(), offsets, cycle("osD^vP")):
-        color = style(name).get("color", "black")
+        color = style(name).get("color") or next(others)
         face = "white" if "hindsight" in str(name) else color
         ax.plot(
             values.to_numpy(), np.arange(len(table)) + offset, marker, markersize=6,

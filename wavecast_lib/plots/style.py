@@ -24,7 +24,7 @@ FAMILIES = {  # a paper's main model, its second, a third, and the twin without 
     BLUE: "wavelet_arfima dwt_arma dwt_svr best_dwt_svr m23 emd_arima recipe",
     GREEN: "haar_ar emd_arma ensemble stepwise eemd_arima",
     PURPLE: "ann",
-    ORANGE: "ma_arfima arma svr seasonal_increment arima recipe_plain",
+    ORANGE: "ma_arfima arma svr svr_three_lags seasonal_increment arima recipe_plain",
 }
 STYLES |= {name: {"color": color} for color, names in FAMILIES.items() for name in names.split()}
 

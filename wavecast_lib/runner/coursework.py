@@ -25,7 +25,7 @@ from wavecast_lib.runner.parallel import attempt, progress, side_by_side
 
 def without_solutions(notebook: NotebookNode) -> NotebookNode:
     """An empty cell for each solution. A check stays, after a blank for the answer that it takes."""
-    cells = []
+    cells: list[NotebookNode] = []
     for before, cell in zip([notebook.cells[0], *notebook.cells], notebook.cells, strict=False):
         if tagged(cell, "check"):
             call: Any = ast.parse(cell.source).body[-1]
