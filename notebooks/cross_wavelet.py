@@ -11,8 +11,8 @@
 #
 # Adamowski (2008) reports that a model built from wavelet cycles of flow and weather forecasts a
 # Polish river one and three days ahead with errors over 20% below those of persistence. Worked
-# through, the model is persistence plus a fixed amount for each calendar day, and on our two stand-
-# in rivers it gains nothing. We could not find the paper's record, so we cannot test its own
+# through, the model is persistence plus a fixed amount for each calendar day, and on our two
+# stand-in rivers it gains nothing. We could not find the paper's record, so we cannot test its own
 # numbers, but the cycles that it prints seem too small to give them.
 
 # %% tags=["remove-input", "stored"]
@@ -221,7 +221,8 @@ years = pd.Series(wave).groupby([day, calendar.year]).mean().unstack()
 ax = plots.panels(height=2.8)
 ax.plot(years.index + 1, years.to_numpy(), color="grey", linewidth=0.5)
 ax.plot(years.index + 1, study.components[f"TA{band}"], linewidth=2.5)
-ax.set(xlabel="Day of the year", ylabel=plots.axis_label(window), title=f"TA{band}")  # fmt: skip
+ax.set(xlabel="Day of the year", ylabel=plots.axis_label(window), title=f"TA{band}")
+plots.show()
 
 # %% [markdown] figure="cross-mean"
 # One component in each training year (grey), and its calendar-day mean (blue).

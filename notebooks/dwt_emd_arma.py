@@ -158,7 +158,8 @@ for ax, (name, mode) in zip(axes, paper.EXTENSIONS.items(), strict=True):
     ax.plot(range(-3, 10), pywt.pad([1, 2, 3, 4, 5], 4, mode), "o:", markerfacecolor="white")
     ax.plot(range(1, 6), range(1, 6), "o-", color="black")
     ax.set(title=f"{name}\n{mode}", xlabel="Step")
-axes[0].set_ylabel("Value")  # fmt: skip
+axes[0].set_ylabel("Value")
+plots.show()
 
 # %% [markdown] figure="arma-extensions"
 # The five extensions of the series 1, 2, 3, 4, 5 (the paper's Figure 3), under the paper's names and

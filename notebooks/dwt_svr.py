@@ -164,11 +164,11 @@ assert np.allclose(newest, monthly.components(setting, "causal")[:, length - 1 :
 
 # %% [markdown]
 # The library gives the same without the loop: on a window of fixed length the last value is a fixed
-# weighted sum, so all origins take one convolution. Now look at the largest flood of the test years.
+# weighted sum, so all origins take one convolution. Now look at the sharpest rise of the test years.
 
 # %%
 n_train = monthly.window.n_train
-peak = n_train + x[n_train:].argmax()
+peak = n_train + np.diff(x)[n_train - 1 :].argmax()
 near = slice(peak - 10, peak + 7)
 axes = plots.panels(3, height=5.2, sharex=True)
 plots.lines({"observed": pd.Series(x, months)[near]}, axes[0], "o", ylabel="Flow")
@@ -218,7 +218,8 @@ shades = ax.scatter(
 ax.plot(np.log2(tuning.c), np.log2(tuning.gamma), "ko", markersize=17, markerfacecolor="none")
 ax.set(xlabel="log₂ C", ylabel="log₂ γ")
 ax.margins(0.1)
-ax.figure.colorbar(shades, label="RMSE (standard deviations)")  # fmt: skip
+ax.figure.colorbar(shades, label="RMSE (standard deviations)")
+plots.show()
 
 # %% [markdown] figure="svr-tuning"
 # The search for one monthly model. The ring marks its choice.
@@ -327,7 +328,7 @@ def pipeline(changed: records.Window) -> pd.DataFrame:
 
 
 short = window.shortened(train_years=4, test_steps=90, test_months=4)
-cut = short.by_month().test_start - pd.Timedelta(days=1)
+cut = short.by_month().test_start + pd.DateOffset(months=1, days=-1)
 report = evaluation.audit_window(pipeline, short, [cut], seed)
 report.confirm()
 plots.audit_table(report)
@@ -387,7 +388,7 @@ for title, function in (
     plots.table(pd.concat({name: function(r.scores) for name, r in rivers.items()}), title)
 
 # %% [markdown]
-# The monthly picture is the paper's, and nearly all of the gain over plain SVR is hindsight. On the Eel most of it comes from
+# The monthly picture is the paper's, and at one month four fifths of the gain over plain SVR is hindsight. On the Eel most of it comes from
 # the decomposition, and on Wildcat Creek from choosing on the test years.
 #
 # The daily picture is different. The threshold drops the finest details, and with them much of today's flow, so our hindsight
@@ -401,7 +402,7 @@ for title, function in (
 #
 # | Claim | Verdict | Why |
 # |---|---|---|
-# | By month, DWT-SVR is far better than plain SVR | *partly replicated* | With hindsight we get the printed scores. Causally, the ensemble is not significantly better than plain SVR at one month, and never better than the damped anomaly. |
+# | By month, DWT-SVR is far better than plain SVR | *partly replicated* | With hindsight we get scores like the printed ones. Causally, the ensemble is not significantly better than plain SVR at one month, nor than the damped anomaly at either lead. |
 # | By day, most settings are worse than plain SVR, and the best a little better | *partly replicated* | With hindsight that holds only if the present flow is an input. It does hold for the causal models. |
 # | Wavelet, edge mode and level all matter | *partly replicated* | With the whole record decomposed the wavelet matters, but the edge mode hardly can. Causally it does, since every input is at the edge. |
 # | The ensemble beats the best single model | *partly replicated* | Weighted on the test years it almost must. Weighted beforehand it is still level or a little ahead. |

@@ -10,7 +10,7 @@
 # # EMD and EEMD with ARIMA
 #
 # Wang, Qiu and Li (2018) report that decomposing the Yellow River's ten-day flow by EMD cuts
-# ARIMA's error by a quarter or more. On their gauge and years our ARIMA does a little better than
+# ARIMA's error by about a quarter. On their gauge and years our ARIMA does a little better than
 # theirs, but every causal form of EMD that we tried makes it worse. Persistence alone matches the
 # paper's best percentage error, and we get a gain like theirs only when the decomposition sees the
 # year that is being forecast.
@@ -214,7 +214,9 @@ for ax, (name, decompose) in zip(axes, ends.items(), strict=True):
             range(-53, 1 - back), imf, "o-", color=color, markevery=[-1], lw=0.7 if back else 1.5
         )
     ax.set(title=name, xlabel="Ten-day periods")
-axes[0].set_ylabel(flow)  # fmt: skip
+axes[0].set_ylabel(flow)
+plots.show()
+plots.show()
 
 # %% [markdown] figure="emd-revisions"
 # The second component from the first test origin (black), and from twelve earlier origins (blue). Each
@@ -240,10 +242,13 @@ mixed = {
     "eemd_arima": transforms.eemd(slow + burst, seed=seed),
 }
 axes = plots.panels(3, height=3.9, sharex=True, sharey=True)
-plots.lines({"observed": pd.Series(slow + burst)}, axes[0], title="A synthetic year, with bursts")
+plots.lines(
+    {"observed": pd.Series(slow + burst)}, axes[0], title="Six synthetic years, with bursts"
+)
 for ax, (name, rows) in zip(axes[1:], mixed.items(), strict=True):
     plots.lines({name: pd.Series(rows[0])}, ax, title=f"IMF 1 by {name.split('_')[0].upper()}")
-axes[2].set_xlabel("Step")  # fmt: skip
+axes[2].set_xlabel("Step")
+plots.show()
 
 # %% [markdown] figure="emd-mixing"
 # Mode mixing in a synthetic series without units. EMD's first IMF is the slow wave between the bursts;
@@ -375,13 +380,13 @@ plots.table(paper.readings(yellow.scores), "Every reading at Tangnaihai, ten day
 # | Claim | Verdict | Why |
 # |---|---|---|
 # | ARIMA forecasts ten-day flow with R near 0.87 | *replicated* | Ours is a little better on all four scores. |
-# | EMD and EEMD improve on ARIMA | *not replicated* | With the paper's wave ends both are significantly worse. The best reading, extension by forecast, comes level with ARIMA in RMSE and no further. |
+# | EMD and EEMD improve on ARIMA | *not replicated* | With the paper's wave ends both are significantly worse. The best reading, extension by forecast, is still worse, though not significantly. |
 # | EMD is better than EEMD | *partly replicated* | It has the lower RMSE and higher R, but the higher MAPE and MAE. |
-# | Ten-day detail gives accurate monthly forecasts | *not replicated* | Plain ARIMA's aggregate has the paper's best monthly MAPE, and aggregated persistence is close. Issued before the month, ARIMA's error more than doubles. |
+# | Ten-day detail gives accurate monthly forecasts | *not replicated* | Plain ARIMA's aggregate matches the paper's best monthly MAPE, and aggregated persistence is close. Issued before the month, ARIMA's error more than doubles. |
 # | The ends affect EMD greatly | *replicated* | The end treatment alone moves the RMSE by about a quarter. |
 #
 # We cannot say why the paper's EMD did better. Its models may have been identified by hand, where ours are
-# automatic, and our wave ends follow its description rather than R's code. Its scores lie between our causal
+# automatic, and our wave ends follow its description rather than R's code. Its RMSEs lie between our causal
 # and our hindsight ones, but it states that it decomposed afresh at each step, and we take it at its word. What
 # we can say is that the gain does not follow from the method as described.
 #

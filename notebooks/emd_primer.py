@@ -13,7 +13,7 @@
 # choose. It has no formula, only a procedure, called *sifting*. This primer does one sift by hand.
 
 # %% tags=["parameters"]
-site = "USGS-12304500"  # an id, or a file's path
+site = "USGS-01440000"  # an id, or a file's path
 start = None  # such as "2000-01-01"
 end = None
 test_start = None
@@ -45,7 +45,7 @@ plots.say(record, window)
 from scipy.interpolate import CubicSpline
 from scipy.signal import argrelmax, argrelmin
 
-monthly = window.by_month().train[-120:]
+monthly = window.by_month().train[-96:]
 x, t = models.fit_logarithm(monthly).forward(monthly), np.arange(len(monthly))
 
 

@@ -13,7 +13,7 @@
 # test for chance and an audit for cheating. It follows on from [river records](records_primer.py).
 
 # %% tags=["parameters"]
-site = "USGS-01440000"  # an id, or a file's path
+site = "USGS-01463500"  # an id, or a file's path
 start = None  # such as "2000-01-01"
 end = None
 test_start = None
@@ -62,7 +62,7 @@ for origin in mine.origin.unique()[:120:8]:
     ax.plot(mine[mine.origin == origin].set_index("target").forecast, color="C0", marker=".")
 
 # %% [markdown] figure="judging-origins"
-# Ten-day forecasts from every eighth origin (blue), and what happened (black).
+# Forecasts of the next ten days from every eighth origin (blue), and what happened (black).
 # <!-- A hydrograph from which short falling curves branch off. -->
 
 # %% [markdown]
@@ -121,8 +121,8 @@ plots.table(
 tested = slice(window.test_start, None)
 trailing = evaluation.audit(lambda flow: flow.rolling(3).mean()[tested], window.series)
 centred = evaluation.audit(lambda flow: flow.rolling(3, center=True).mean()[tested], window.series)
-plots.say("The mean of the last three days.", trailing)
-plots.say("A centred mean of three days.", centred)
+plots.say("The mean of the last three days:", trailing)
+plots.say("A centred mean of three days:", centred)
 
 # %% [markdown]
 # A failure proves a leak, and a pass is evidence that there is none. [The reference](../book/evaluation.md) has the details.

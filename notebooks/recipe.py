@@ -218,7 +218,8 @@ left, right = plots.panels(1, 2, height=2.8)
 left.scatter(spread[known], error[known], s=3, alpha=0.3, linewidth=0)
 left.set(xlabel="Forecast size σ", ylabel="Error e")
 right.hist((error / spread)[known], bins=60, range=(-5, 8))
-_ = right.set(xlabel="e / σ", ylabel="Origins")
+right.set(xlabel="e / σ", ylabel="Origins")
+plots.show()
 
 # %% [markdown] figure="recipe-errors"
 # Errors at the same lead in the training years: against their forecast size, and divided by it.
@@ -244,7 +245,8 @@ for (left, right), step in zip(
     plots.by_lead(gain, right, step, ylabel="Skill over best baseline (%)")
     left.get_legend().remove()
     right.get_legend().remove()
-_ = left.figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+left.figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+plots.show()
 
 # %% [markdown] figure="recipe-baselines"
 # The recipe, with and without wavelets, beside the [baselines](judging_primer.py) at this site.

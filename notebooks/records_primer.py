@@ -76,7 +76,8 @@ anomaly = flow - normal
 ax = plots.panels()
 ax.plot(flow.groupby([day, flow.index.year]).mean().unstack(), color="silver", linewidth=0.5)
 ax.plot(pd.Series(normal).groupby(day).first(), linewidth=2.5)
-ax.set(xlabel="Day of the year", ylabel=plots.axis_label(window))  # fmt: skip
+ax.set(xlabel="Day of the year", ylabel=plots.axis_label(window))
+plots.show()
 
 # %% [markdown] figure="records-seasons"
 # Each training year (grey), and the climatology (blue).

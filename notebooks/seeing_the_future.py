@@ -78,7 +78,8 @@ for ax, protocol in zip(
 ):
     series = pd.DataFrame({"observed": noise[400:], "forecast": made["DWT", protocol]})[:60]
     plots.lines(series, ax, ".", title=f"DWT, {protocol}", ylabel="Synthetic noise")
-ax.set_xlabel("Test step")  # fmt: skip
+ax.set_xlabel("Test step")
+plots.show()
 
 # %% [markdown] figure="leak-noise"
 # Forecasts of white noise, from the whole series' components and from the past's.
@@ -96,12 +97,13 @@ lags = np.arange(-24, 25)
 for ax, (name, decompose) in zip(
     plots.panels(2, 2, 4, sharex=True).flat, ways.items(), strict=True
 ):
-    nudged = [decompose(noise + 0.01 * np.eye(600)[300 + lag])[1, 300] for lag in lags]
-    weights = (np.array(nudged) - decompose(noise)[1, 300]) / 0.01
+    nudged = [decompose(noise + 1e-6 * np.eye(600)[300 + lag])[1, 300] for lag in lags]
+    weights = (np.array(nudged) - decompose(noise)[1, 300]) / 1e-6
     ax.bar(lags, weights, color=np.where(lags > 0, "C1", "C0"))
     ax.axvline(0.5, color="black", linestyle=":")
     ax.set(title=name, ylabel="Weight")
-ax.figure.supxlabel("Steps after the origin", size="medium")  # fmt: skip
+ax.figure.supxlabel("Steps after the origin", size="medium")
+plots.show()
 
 # %% [markdown] figure="leak-weights"
 # The weight of each value in the second component at the origin. Everything to the right of the dotted line is the future.
@@ -128,6 +130,7 @@ plots.lines(
     pd.DataFrame(revisions),
     marker="o",
     xlabel="Months before the origin",
+    xticks=range(0, 20, 2),
     ylabel="Revision / size of the component",
 )
 
@@ -201,7 +204,7 @@ plots.say(report)
 # 6. Are persistence, climatology and a damped anomaly reported, on the same targets?
 # 7. Does the model without decomposition get as many past values, and as much tuning?
 # 8. Is the gain tested against chance, and on more than a river or two?
-# 9. What does the pipeline score on a shuffled record? Anything above zero is a leak.
+# 9. What does the pipeline score on a shuffled record? Anything clearly above zero is a leak.
 
 # %% [markdown]
 # ## Exercises

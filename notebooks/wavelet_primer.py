@@ -87,7 +87,8 @@ for ax, (name, rows) in zip(
     plots.lines(
         {"observed": flow[near], "A4": pd.Series(rows[-1], flow.index)[near]}, ax, title=name
     )
-ax.figure.supylabel(plots.axis_label(window), size="medium")  # fmt: skip
+ax.figure.supylabel(plots.axis_label(window), size="medium")
+plots.show()
 
 # %% [markdown] figure="wavelet-kinds"
 # $A_4$ round the largest flood, by four transforms. Only the à trous one is late, which is the price of not looking ahead.

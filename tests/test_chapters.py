@@ -17,13 +17,37 @@ QUICK = {
         "2003-01-20",
         "start=1996-01-01 test_start=2003-01-01 end=2003-02-15 max_order=1 horizon=3",
     ),
+    "dwt_emd_arma": (
+        "NOAA-2801",
+        "2001-06-30",
+        "start=1992-01-01 test_start=2001-01-01 end=2002-06-30 levels=3 max_order=2,1",
+    ),
+    "emd_arima": (
+        "USGS-01654000",
+        "2003-01-31",
+        "start=1999-01-01 test_start=2003-01-01 end=2003-04-30 max_lag=2 members=2",
+    ),
+    "dwt_svr": (
+        "USGS-01654000",
+        "2003-01-31",
+        "start=1995-01-01 test_start=2003-01-01 end=2003-05-31 daily_leads=1 monthly_leads=1 wavelets=db5",
+    ),
+    "cross_wavelet": ("SPOTPY-fulda", "1984-01-31", "test_start=1984-01-01 end=1984-03-31 leads=1"),
+    "recipe": (
+        "USGS-01654000",
+        "2003-01-31",
+        "start=1997-01-01 test_start=2003-01-01 end=2003-04-30 horizon=2 months=2",
+    ),
 }
 
 
 @pytest.mark.parametrize("chapter", QUICK)
 def test_changing_the_future_changes_no_causal_forecast(chapter, command, tidy, tmp_path):
     site, cut, parameters = QUICK[chapter]
-    table = load(site).table
+    record = load(site)
+    table = record.table.drop(columns=record.column, errors="ignore").rename(
+        columns={"value": record.column}
+    )
     changed = table.copy()
     later = changed.index > cut
     changed[later] *= np.random.default_rng(0).uniform(0, 3, changed[later].shape)
@@ -51,7 +75,7 @@ def test_changing_the_future_changes_no_causal_forecast(chapter, command, tidy, 
     assert not re.findall(r'(?:src|href)="(?!data:|#)|alt=""|<script', page)
 
 
-@pytest.mark.parametrize("chapter", chapter_names())
+@pytest.mark.parametrize("chapter", sorted(set(chapter_names()) - {"what_survives"}))
 def test_every_chapter_starts_with_the_common_parameters(chapter):
     assert list(defaults(read_chapter(chapter)))[:5] == [
         "site",

@@ -11,15 +11,12 @@ permissions:
 jobs:
   build:
     runs-on: ubuntu-latest
+    container: python:3.11-bookworm  # Debian, for its chromium
     timeout-minutes: 40
     env:
       WAVECAST_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
-        with:
-          python-version: "3.11"
-          cache: pip
       - run: .ci/run
       - uses: actions/upload-artifact@v4
         with:

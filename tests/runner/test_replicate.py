@@ -17,6 +17,7 @@ def test_write_check_and_notice_a_difference(toy, command, tidy, delaware, tmp_p
         replicate, "listed_windows", lambda: pd.DataFrame([row, row | {"site": "lost"}])
     )
     monkeypatch.setattr(results, "DATA", tmp_path)
+    (tmp_path / "rivers.csv").write_text("site,half\n")
     monkeypatch.setenv("WAVECAST_DATA", str(tidy(delaware, "gauge").parent))
 
     assert command("replicate", "--out", tmp_path / "stored")[0] == 0

@@ -5,7 +5,7 @@ from wavecast_lib.plots.diagram import diagram
 from wavecast_lib.plots.forecasts import by_lead, fan, hydrograph, scatter
 from wavecast_lib.plots.series import autocorrelations, components, lines, periodogram, record
 from wavecast_lib.plots.spectra import cross_scalogram, scalogram
-from wavecast_lib.plots.style import axis_label, panels, style
+from wavecast_lib.plots.style import axis_label, panels, show, style
 from wavecast_lib.plots.text import audit_table, say, table
 
 __all__ = [
@@ -28,6 +28,7 @@ __all__ = [
     "say",
     "scalogram",
     "scatter",
+    "show",
     "style",
     "swarms",
     "table",

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator
 from matplotlib.ticker import ScalarFormatter
 
 from wavecast_lib.plots.style import panels
@@ -26,6 +27,7 @@ def _plane(
     ax.set_yscale("log", base=2)
     ax.set(ylim=(periods[-1], periods[0]), ylabel="Period (days)")
     ax.yaxis.set_major_formatter(ScalarFormatter())
+    ax.xaxis.set_major_locator(AutoDateLocator(minticks=2, maxticks=6))
     ax.grid(False)
     ax.figure.colorbar(mesh, ax=ax, label=label, pad=0.01)
 
@@ -57,11 +59,11 @@ def cross_scalogram(cross: CrossWavelet, dates: pd.Index, axes: Any, name: str =
     transform = cross.transform
     _plane(power, transform, dates, _decades(cross.power), "log₁₀ power", cross.significant)
     _plane(coherence, transform, dates, cross.coherence, "Coherence", None)
-    grid = np.s_[2 :: len(transform.periods) // 12 + 1, :: len(dates) // 22 + 1]
+    grid = np.s_[2 :: len(transform.periods) // 12 + 1, len(dates) // 28 :: len(dates) // 14]
     angle = np.where(cross.coherence > 0.5, cross.phase, np.nan)[grid]
     for ax, title in zip(axes, (f"{name}: power", f"{name}: coherence"), strict=True):
         ax.quiver(
             dates[grid[1]], transform.periods[grid[0]], np.cos(angle), np.sin(angle), pivot="mid",
-            scale=24, width=0.006, facecolor="white", edgecolor="black", linewidth=0.4,
+            scale=15, width=0.011, facecolor="white", edgecolor="black", linewidth=0.4,
         )  # fmt: skip
         ax.set_title(title)

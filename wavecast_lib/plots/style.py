@@ -60,6 +60,11 @@ def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any)
     return plt.subplots(rows, columns, figsize=(7.5, height), layout="constrained", **options)[1]
 
 
+def show() -> None:
+    """End a cell that would otherwise print its last Matplotlib object."""
+    plt.show()
+
+
 def legend(ax: Axes) -> None:
     """Beside a lone panel, where it hides nothing; inside one of several."""
     alone = len(ax.figure.axes) == 1

@@ -116,7 +116,8 @@ def setup(app: Any) -> dict[str, bool]:
         elif page == FRONT_PAGE:
             cells = for_jupyter(executed("notebooks/what_survives")).cells
             html = "".join(outputs(cell) for cell in cells if tagged(cell, "front"))
-            source[0] = source[0].replace("<!-- summary -->", f"```{{raw}} html\n{html}\n```")
+            block = f'```{{raw}} html\n<div class="front">{html}</div>\n```'
+            source[0] = source[0].replace("<!-- summary -->", block)
 
     def decorate(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
         if page in pages:

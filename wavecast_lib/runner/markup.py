@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator
 
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
 from pybtex import format_from_file
 
 from wavecast_lib.errors import WavecastError
@@ -34,10 +35,13 @@ def _figures(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, NotebookNod
 def for_book(notebook: NotebookNode) -> NotebookNode:
     """With each caption joined to its picture as a numbered figure."""
     notebook = copy.deepcopy(notebook)
-    for picture, cell, caption, alt in _figures(notebook):
+    for picture, cell, caption, alt in list(_figures(notebook)):
+        # The picture takes its caption's cell, because MyST would caption every output of its own.
+        images = [output for output in picture.outputs if "image/png" in output.get("data", {})]
+        picture.outputs = [output for output in picture.outputs if output not in images]
         figure = {"caption": caption, "name": cell.metadata.figure}
-        picture.metadata["mystnb"] = {"figure": figure, "image": {"alt": alt}}
-    notebook.cells = [cell for cell in notebook.cells if "figure" not in cell.metadata]
+        metadata = {"tags": ["remove-input"], "mystnb": {"figure": figure, "image": {"alt": alt}}}
+        cell.update(new_code_cell("# figure", outputs=images, metadata=metadata))
     return notebook
 
 
