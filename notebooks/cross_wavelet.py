@@ -37,8 +37,8 @@ for ax, (name, results) in zip(axes[1:], rivers.items(), strict=True):
     plots.by_lead(ours.loc[["m23", "ann"]], ax, title=f"{name} (stand-in)")
 
 # %% [markdown] figure="cross-finding"
-# The gain over persistence of the paper's wavelet model and of its neural network: from its Tables XIII
-# to XV, and our stored results on two other rivers.
+# The gain over persistence of the paper's wavelet model and of a neural network: from its Tables XIII
+# to XV, and our stored causal results on two other rivers.
 # <!-- Three panels of gain against lead. As printed, M23 gains over 20%. On both stand-ins it gains
 # nothing, while the network does gain. -->
 
@@ -321,9 +321,10 @@ plots.fan(rows[rows.origin == rows.origin.max()].sort_values("lead"), window, be
 # The [audit](judging_primer.py) replaces both flow and weather after an origin, and reruns everything.
 
 # %% tags=["save"]
+kept = window.with_data(window.raw[["value", *study.weather[0]]])  # the columns in use
 report = evaluation.audit_window(
-    lambda changed: paper.Study(changed, leads[:1], range(1, 13), bands, seed).forecasts(),
-    window.shortened(train_years=3, test_steps=40),
+    lambda changed: paper.Study(changed, leads[:1], range(1, 13), bands, seed, 1).forecasts(),
+    kept.shortened(train_years=3, test_steps=40),
     seed=seed,
 )
 report.confirm()
@@ -394,15 +395,15 @@ plots.table(
 #
 # ### Verdicts
 #
-# Both records are stand-ins, and a miss on another river does not refute the paper.
+# Both records are stand-ins. What fails on them may still have worked on the Skrwa Prawa.
 #
 # | Claim | Verdict | Why |
 # |---|---|---|
 # | M23 is over 20% better than persistence at 1 and 3 days | *not testable here* | On the stand-ins it is within about 1% of persistence. Stepwise selection gains under 3%, and less than our twin without wavelets. |
-# | M23 is better than the network at 1 and 3 days | *not testable here* | On the stand-ins the network is ahead at both leads. It sees this year's weather, and M23 does not. |
+# | M23 is better than the network at 1 and 3 days | *not testable here* | On the stand-ins our causal network is ahead at both leads. The one-day network that takes the target day's weather is behind M23 on the Boone. |
 # | The network is better at 7 days | *replicated* | On both stand-ins, significantly. |
 # | Flow and weather share five bands | *not testable here* | The bands belong to a river. The figure of peaks shows whether yours has them. |
-# | Weather cycles help the forecast | *not replicated* | This holds on any river: after step 10, no weather of the forecast year enters the model. The weather can only shape a seasonal curve, which flow alone also gives. |
+# | Weather cycles help the forecast | *not testable here* | Stepwise selection does keep some. But they can only shape a seasonal curve, and on the stand-ins the curve from flow alone does better. |
 #
 # Without the Skrwa Prawa we cannot say that its scores are wrong. We can say that a river would need floods on
 # nearly the same dates each year for this method to give them.
@@ -414,10 +415,11 @@ plots.table(
 # | Equations 2, 4, 15 and 16 lose a conjugate or misplace brackets | We use the forms that give back a sinusoid's amplitude, period and lag. |
 # | Snow is in cm, and P in mm | A centimetre of snow is a millimetre of water, fallen or lying. |
 # | Is $Z$ one number, or one for each day? | One: the ratio of mean amplitudes, which fits Table VIII. Day by day, with that day's phase difference, every weather wave would turn into the flow's own. |
-# | The stepwise search | We try the components in order of R² with flow, and keep those that lower the training error. |
+# | The stepwise search | We try the components in order of R² with flow, and keep those that lower the training error. That error, and our training scores, are for `months` only; the waves come from whole years. |
 # | Training the networks | Logistic nodes, standardised data, the paper's learning rates and 150 passes. |
 # | The text gives gains of 27–32% | It divides by M23's error. Divided by persistence's, they are 21–24%. |
-# | The printed RMSE and EI imply different variances for the same test flows | We compare by RMSE. |
+# | No one variance of the test flows fits both the printed RMSE and the printed EI | We compare by RMSE. |
+# | The sign of a phase | Ours grows with time, so it is opposite to that of Tables VI and IX. |
 
 # %% [markdown]
 # ## Exercises

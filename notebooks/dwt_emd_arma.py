@@ -172,7 +172,7 @@ plots.show()
 # ARMA forecast starts from. The paper shows it by decomposing a series in one piece and in three.
 
 # %%
-piece = min(50, len(x) // 3)
+piece = min(50, len(x) // 6 * 2)  # even, so that the pieces pair their months as the whole does
 ways = {
     "dwt_arma, D1": lambda values: transforms.dwt_mra(values, 1, "db5", "symmetric")[0],
     "emd_arma, first IMF": lambda values: transforms.emd(values, n_imfs=1)[0],
@@ -404,7 +404,8 @@ plots.table(table, "Low months, six-month blocks.")
 # | Decomposing the whole record gives false skill | *replicated* | On the rivers it lifts the six-month NSE to about 0.7, from 0.2 or less. |
 #
 # The paper has no baseline. At six months the causal wavelet method is below the damped anomaly at all six
-# sites. It beats climatology at two and plain ARMA at about half, never significantly.
+# sites. It beats climatology at two and plain ARMA at two, never significantly. EMD beats climatology at one, and
+# plain ARMA at none.
 #
 # ### Our choices
 #
@@ -413,7 +414,7 @@ plots.table(table, "Low months, six-month blocks.")
 # | The estimator | Conditional least squares, kept stationary and invertible. A forecast that leaves the series' range by more than that range falls back to a decay towards the mean. |
 # | Which decomposition gives the "observed components" of step 6 | That of all the training years. |
 # | The number of IMFs changes between origins | We keep that of the first calibration origin. EMD is PyEMD's, with mirrored ends. |
-# | Equation 18 divides by the range | The tables fit division by the standard deviation, since NRMSE² + NSE is near 1 in them. We report both. |
+# | Equation 18 divides by the range | In the tables NRMSE² + NSE is near 1, so they must use the standard deviation. We report both. |
 # | Negative forecasts | We set them to zero, which helps every method. |
 # | The settings of the whole-record experiment | The `sym` extension, and the level that wins its own calibration. |
 

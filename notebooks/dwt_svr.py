@@ -11,7 +11,7 @@
 #
 # Liu, Zhou, Chen and Guo (2014) report that wavelet inputs more than double the efficiency of a
 # monthly forecast. We get the same on their Eel River, if we decompose the whole record at once.
-# When each month is decomposed from its past alone, the gain is gone: all 36 settings fall below
+# When each month is decomposed from its past alone, most of the gain is gone: all 36 settings fall below
 # climatology.
 
 # %% tags=["remove-input", "stored"]
@@ -60,7 +60,7 @@ plots.diagram({
 # <!-- Three rows of boxes, each leading to a forecast. -->
 
 # %% [markdown]
-# The paper works its levels out from all 50 years, which suggests that it decomposed them at once,
+# The paper's levels follow from the length of its whole record, so it seems to have decomposed that in one piece,
 # and it ranks the settings on the test years. So we do everything twice: that way, as `hindsight`,
 # and as a forecaster would have to. You will learn to tune an SVR, to decompose causally at no extra
 # cost, and to measure a leak. The chapter runs in under two minutes.
@@ -383,16 +383,17 @@ for row, step in zip(axes, ("month", "day"), strict=True):
 for title, function in (
     ("The ensemble's NSE, from as printed to causal.", paper.leak),
     ("The NSE that each kind of hindsight adds.", paper.leak_shares),
+    ("NSE of the median setting, one step ahead.", paper.median_settings),
     ("NSE one step ahead, by reading of the inputs.", paper.readings),
 ):
     plots.table(pd.concat({name: function(r.scores) for name, r in rivers.items()}), title)
 
 # %% [markdown]
-# The monthly picture is the paper's, and at one month four fifths of the gain over plain SVR is hindsight. On the Eel most of it comes from
-# the decomposition, and on Wildcat Creek from choosing on the test years.
+# The monthly picture is the paper's, and at one month four fifths of the gain over plain SVR is hindsight. On the Eel most of it comes from the decomposition. Wildcat Creek's split
+# points to the choice instead, but it rests on one unlucky pick. The median setting, which involves no choice, shows that
+# the decomposition leaks on both rivers.
 #
-# The daily picture is different. The threshold drops the finest details, and with them much of today's flow, so our hindsight
-# models are well *below* plain SVR. With the present flow as a further input they come level with it, which is what the paper
+# The daily picture is different. The threshold drops the finest details, and with them much of today's flow, so at one day our hindsight models are well *below* plain SVR. With the present flow as a further input they come level with it, which is what the paper
 # prints. The causal models do beat plain SVR at one day. But so does plain SVR itself, by as much, once it is given three days
 # of flow in place of one.
 #
@@ -404,8 +405,8 @@ for title, function in (
 # |---|---|---|
 # | By month, DWT-SVR is far better than plain SVR | *partly replicated* | With hindsight we get scores like the printed ones. Causally, the ensemble is not significantly better than plain SVR at one month, nor than the damped anomaly at either lead. |
 # | By day, most settings are worse than plain SVR, and the best a little better | *partly replicated* | With hindsight that holds only if the present flow is an input. It does hold for the causal models. |
-# | Wavelet, edge mode and level all matter | *partly replicated* | With the whole record decomposed the wavelet matters, but the edge mode hardly can. Causally it does, since every input is at the edge. |
-# | The ensemble beats the best single model | *partly replicated* | Weighted on the test years it almost must. Weighted beforehand it is still level or a little ahead. |
+# | Wavelet, edge mode and level all matter | *partly replicated* | The wavelet does. With the whole record decomposed, our edge modes and levels hardly do, unlike the paper's. Causally the edge mode matters, since every input is at the edge. |
+# | The ensemble beats the best single model | *replicated* | By small margins. Weighted on the test years it almost must, but it also does when weighted beforehand. |
 # | The ensemble beats plain SVR at longer leads | *replicated* | It does causally too, on both rivers. At two months that only brings it level with the damped anomaly. |
 #
 # The paper does not say whether it decomposed the test years with the rest. We infer that from its Equation 13, and from the
@@ -420,6 +421,8 @@ for title, function in (
 # | The causal window | 4,096 days or 128 months, or a third of the training years if that is less. |
 # | No component passes the threshold | The most correlated one is used, and counted. |
 # | Where the ensemble's weights were fitted | On the test years for `hindsight`, where its members were chosen. |
+# | "Periodic extension" | PyWavelets' `periodic`. Its `periodization` shifts the sampling all through the record, and might explain why the paper's periodic column stands apart. |
+# | Two levels often select the same components | The ensemble takes the best three forecasts that differ. |
 # | Negative forecasts | We set them to zero. |
 
 # %% [markdown]

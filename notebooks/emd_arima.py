@@ -24,15 +24,15 @@ from wavecast_lib.papers import emd_arima as paper
 from wavecast_lib.results import printed, stored
 
 yellow = stored("emd_arima", "YRCC-40100350")
-wanted = {"step": "ten_day", "lead": 1, "variant": "", "metric": "mape"}
+wanted = {"step": "ten_day", "lead": 1, "variant": "", "metric": "rmse"}
 ours = score_table(yellow.scores, "protocol", "model", **wanted)
 rows = {
-    "As printed": printed("emd_arima", "table_1").loc["ten days", "mape"],
+    "As printed": printed("emd_arima", "table_1").loc["ten days", "rmse"],
     "Recomputed": ours.loc["causal"],
     "With the forecast\nyear decomposed too": ours.loc["hindsight"],
 }
-table = 100 * pd.DataFrame(rows).T[[*paper.MODELS, "persistence", "damped_anomaly"]]
-plots.dots(table, plots.panels(height=2.8), xlabel="Mean absolute percentage error", xlim=(0, None))
+table = pd.DataFrame(rows).T[[*paper.MODELS, "persistence", "damped_anomaly"]]
+plots.dots(table, plots.panels(height=2.8), xlabel="RMSE (m³/s)")
 
 # %% [markdown] figure="emd-finding"
 # The Yellow River at Tangnaihai, 2013–17, ten days ahead: the paper's Table 1 and our stored results.
@@ -203,7 +203,7 @@ plots.table(table.assign(total=table.sum(axis=1)), f"The first forecast. {flow}.
 ends = {
     "wave": lambda values: transforms.emd(values, ends="wave"),
     "mirror": transforms.emd,
-    "forecast": lambda values: paper.emd_with_forecast(values, max_lag),
+    "forecast": lambda values: paper.with_forecast(values, transforms.emd, max_lag),
 }
 axes = plots.panels(1, 3, height=2.9, sharey=True)
 for ax, (name, decompose) in zip(axes, ends.items(), strict=True):
@@ -291,8 +291,7 @@ plots.scatter(causal, window)
 
 # %% [markdown]
 # The paper stresses the ends, so every treatment gets its chance below. `sifting=thorough` sifts as
-# long as R's EMD package does, which the paper used. The `hindsight` rows decompose the forecast year
-# along with the six before it, and so show what the components could do if they had no end.
+# long as R's EMD package does, which the paper used. The `hindsight` rows decompose all seven years, the tested one included, and so show what the components could do if they had no end.
 
 # %%
 plots.table(
@@ -388,7 +387,7 @@ plots.table(paper.readings(yellow.scores), "Every reading at Tangnaihai, ten day
 # We cannot say why the paper's EMD did better. Its models may have been identified by hand, where ours are
 # automatic, and our wave ends follow its description rather than R's code. Its RMSEs lie between our causal
 # and our hindsight ones, but it states that it decomposed afresh at each step, and we take it at its word. What
-# we can say is that the gain does not follow from the method as described.
+# we can say is that the gain does not come out of our implementation of the method, in any of its readings.
 #
 # ### Our choices
 #
@@ -396,7 +395,7 @@ plots.table(paper.readings(yellow.scores), "Every reading at Tangnaihai, ten day
 # |---|---|
 # | The unit-root test | Augmented Dickey–Fuller with four lags, at 5%, and at most two differences. |
 # | How orders 1 to 36 were searched | Stepwise over subset models, afresh for each component at each step. |
-# | It prints Box–Pierce, and cites Ljung–Box too | Ljung–Box. |
+# | Two whiteness tests are cited | Ljung–Box. |
 # | When sifting stops | By PyEMD's rule. That of R's package is the variant `sifting=thorough`. |
 # | EEMD's ensemble | 100 members with noise of 0.2 standard deviations, as Wu and Huang advise. They come in pairs of opposite noise. |
 # | The training years are given as 2006–12 and as 2007–12 | 2007–12, which is six years. |

@@ -188,7 +188,7 @@ plots.table(
 
 # %% [markdown]
 # An autoregressive root near 1 can imitate long memory, so $d$ depends on the order. The table
-# gives $d$ with its standard error for the paper's fixed order and for ours. Its last column is the AIC
+# gives $d$ with its standard error for (1,d,1), which AIC chose in the paper, and for the order that it chooses here. Its last column is the AIC
 # that $d$ gains: over ARMA(1,1) for the paper's order, and over the best ARMA for ours. A gain
 # under 2 is no evidence.
 
@@ -312,8 +312,7 @@ plots.scatter(pick(forecasts, model=paper.MODELS, variant="", lead=leads), windo
 # <!-- A grid of scatter plots, one column for each model and one row for each lead. -->
 
 # %% [markdown]
-# The paper can be read in more than one way. Here is what each reading costs: the paper's order
-# in place of AIC's (`p=1;q=1`), the jump shown above (`sinusoid=detail`), ten Haar levels, and one
+# The paper can be read in more than one way. Here is what each reading costs: the paper's order in place of ours (`p=1;q=1`), the jump shown above (`sinusoid=detail`), ten Haar levels, and one
 # regression for each lead in place of feeding model 3 its own forecasts (`leads=direct`).
 
 # %%
@@ -415,7 +414,7 @@ plots.table(danube.finding("variances"), "Kienstock: variance models for model 1
 # |---|---|---|
 # | The flow has long memory | *partly replicated* | At the paper's order, $d$ is several standard errors above zero for both models. With more orders to choose from it stays so for model 1, but for model 2 a plain ARMA fits as well. |
 # | The models are equally good at 1–2 days | *replicated* | Their E agrees to 0.01, and no test separates them. |
-# | Wavelet deseasonalisation is ahead from 3 days on | *partly replicated* | Model 1 has the highest E at every such lead, by a margin like the paper's. But the margin is not significant. |
+# | Wavelet deseasonalisation is ahead from 3 days on | *partly replicated* | Model 1 has the highest E at every such lead, by about half the paper's margin. But the margin is not significant. |
 # | The multiscale model falls behind | *partly replicated* | On raw log flow it is last at long leads, as printed. Centred, it is level with model 2, so the cause is the missing intercept rather than a lack of long memory. |
 #
 # A test that ignores the overlap does find model 1 better at the longer leads, which is nearer

@@ -1,5 +1,6 @@
 """The numbers in the chapters' verdicts follow from the stored results."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -19,6 +20,7 @@ def test_dwt_emd_arma():
     assert [
         (six.dwt_arma > six[name]).sum() for name in ("damped_anomaly", "climatology", "arma")
     ] == [0, 2, 2]
+    assert [(six.emd_arma > six[name]).sum() for name in ("climatology", "arma")] == [1, 0]
     assert (six.climatology > six[["dwt_arma", "emd_arma"]].max(axis=1))[[5, 6]].all()
     assert (
         six.loc[:4, "dwt_arma, whole record"].between(0.65, 0.8).all()
@@ -90,7 +92,8 @@ def test_dwt_svr(site, larger):
         and shares.sum() == pytest.approx(leak)
         and shares.idxmax().startswith(larger)
     )
-    assert (causal.loc["ensemble"] > causal.loc["best_dwt_svr"] - 0.005).all()
+    assert (causal.loc["ensemble"] > causal.loc["best_dwt_svr"]).all()
+    assert np.diff(dwt_svr.median_settings(scores).month) > 0.3
 
     p = score_table(
         scores,

@@ -338,3 +338,10 @@ def test_own_weather_is_kept_even_with_a_faulty_reading(saved):
 def test_weather_that_will_not_do(saved, weather, message):
     with pytest.raises(WavecastError, match=message):
         with_weather(load(saved(CLEAN)), weather and saved(weather, "weather.csv"))
+
+
+def test_an_unquoted_thousand_before_an_empty_column_is_refused(tmp_path):
+    lines = [f"2001-01-{day:02},{'1,234' if day == 9 else 800 + day}," for day in range(1, 21)]
+    (path := tmp_path / "flows.csv").write_text("\n".join(["date,flow_m3s,flag", *lines]))
+    with pytest.raises(WavecastError, match="line 10 has more values"):
+        load(path)

@@ -25,7 +25,7 @@ from wavecast_lib.evaluation import (
 )
 from wavecast_lib.evaluation.metrics import correlation, ratio
 from wavecast_lib.records import Needs, Window, season
-from wavecast_lib.records.gaps import filled_weather
+from wavecast_lib.records.gaps import MOST_WEATHER_MISSING, filled_weather
 from wavecast_lib.records.steps import shift
 
 NEEDS = Needs("cross_wavelet", "day", train_years=29, test_years=4, fewest_train_years=5)
@@ -63,6 +63,7 @@ class Study:
     months: Sequence[int] = (1, 2, 3, 4, 5, 6)
     bands: Sequence[float] = BANDS
     seed: int = 0
+    most_missing: float = MOST_WEATHER_MISSING  # an audit's few years may hold all the gaps
     selections: dict[int, list[str]] = field(default_factory=dict)  # of `stepwise`, by lead
 
     def __post_init__(self) -> None:
@@ -86,7 +87,9 @@ class Study:
     def weather(self) -> tuple[pd.DataFrame, list[str]]:
         """The weather without gaps, and notes on what was filled or left out."""
         window = self.window
-        table, notes = filled_weather(window.raw.drop(columns="value"), window.n_train)
+        table, notes = filled_weather(
+            window.raw.drop(columns="value"), window.n_train, self.most_missing
+        )
         if lacking := [name for name in ("precip_mm", "tmin_c", "tmax_c") if name not in table]:
             raise WavecastError(
                 f"cross_wavelet needs {', '.join(lacking)} on 95% of the days of its window; supply a"

@@ -221,7 +221,7 @@ class Study:
             best = np.argsort(calibration.nrmse, kind="stable")[:KEPT_LEVELS]
             ahead = self._validate(calibration, block)[best]
             fixed[name] = ahead[0]
-            # Step 9 of the paper: the best of five levels for each block, after seeing that block.
+            # Step 9 of the paper: once a block has been observed, keep the level that came nearest.
             observed = self._table(ahead[0], "dwt_arma").observed.to_numpy().reshape(-1, block)
             errors = np.nansum((ahead - observed) ** 2, axis=-1)
             picked[name] = ahead[errors.argmin(axis=0), np.arange(len(observed))]

@@ -200,7 +200,9 @@ class Study:
         else:
             judged = np.array([fit.validation for fit in fits]).T
             observed = self.x[self.training_origins(lead)[1] + lead]
-        best = np.argsort(((judged - observed[:, None]) ** 2).sum(axis=0), kind="stable")[:3]
+        errors = ((judged - observed[:, None]) ** 2).sum(axis=0)
+        # The two levels often give the very same model. A repeat counts only if there is no other.
+        best = np.lexsort((errors, pd.Series(errors).duplicated()))[:3]
         weights = models.aic_average(judged[:, best], observed)
         self.choices.append({
             "step": self.window.step, "lead": lead, "protocol": protocol, "variant": variant,
@@ -248,11 +250,11 @@ class Study:
 
     def describe_fallbacks(self) -> str:
         empty = sum(not passed for _, passed in self.selected.values())
-        same = sum(choice["distinct"] == 1 for choice in self.choices)
+        same = sum(choice["distinct"] < 3 for choice in self.choices)
         return (
             f"By {self.window.step}: in {empty} of {len(self.selected)} decompositions no component"
             f" passed the threshold, and the most correlated one was used; in {same} of"
-            f" {len(self.choices)} ensembles the three best forecasts were identical."
+            f" {len(self.choices)} ensembles fewer than three forecasts differed, and identical ones shared their weight."
         )
 
 
@@ -335,3 +337,8 @@ def readings(scores: pd.DataFrame) -> pd.DataFrame:
         "svr, three lags": ("svr", "lags=3"),
     }
     return table.reindex(list(rows.values())).set_axis(list(rows))
+
+
+def median_settings(scores: pd.DataFrame) -> pd.DataFrame:
+    rows = pick(scores, model="dwt_svr", metric="nse", lead=1)
+    return rows.groupby(["protocol", "step"]).value.median().unstack()

@@ -37,10 +37,10 @@ def mape(observed: np.ndarray, forecast: np.ndarray) -> float:
     return float(np.mean(np.abs(forecast[wet] / observed[wet] - 1))) if wet.any() else np.nan
 
 
-def emd_with_forecast(past: np.ndarray, max_lag: int = YEAR) -> np.ndarray:
+def with_forecast(past: np.ndarray, decompose: Decomposition, max_lag: int = YEAR) -> np.ndarray:
     """Add a year of ARIMA forecasts, decompose, and drop that year: the edge moves away."""
     ahead, _ = models.identify(past, max_lag).model.forecast(YEAR)
-    return transforms.emd(np.r_[past, np.maximum(ahead, 0)], engine="compiled")[:, : len(past)]
+    return decompose(np.r_[past, np.maximum(ahead, 0)])[:, : len(past)]
 
 
 @dataclass(frozen=True)
@@ -69,14 +69,16 @@ class Study:
     @cached_property
     def decompositions(self) -> dict[tuple[str, str], Decomposition]:
         """By model and variant."""
-        ensemble = {"members": self.members, "noise": self.noise, "seed": self.seed}
+        emd = partial(transforms.emd, engine="compiled")
+        eemd = partial(transforms.eemd, members=self.members, noise=self.noise, seed=self.seed)
         return {
             ("arima", ""): np.atleast_2d,
-            ("emd_arima", ""): partial(transforms.emd, ends="wave"),
-            ("eemd_arima", ""): partial(transforms.eemd, ends="wave", **ensemble),  # type: ignore[arg-type]
+            ("emd_arima", ""): partial(emd, ends="wave"),
+            ("eemd_arima", ""): partial(eemd, ends="wave"),
             ("emd_arima", "ends=mirror"): transforms.emd,
-            ("emd_arima", "ends=forecast"): partial(emd_with_forecast, max_lag=self.max_lag),
-            ("emd_arima", "sifting=thorough"): partial(transforms.emd, ends="wave", thorough=True),
+            ("emd_arima", "ends=forecast"): lambda past: with_forecast(past, emd, self.max_lag),
+            ("eemd_arima", "ends=forecast"): lambda past: with_forecast(past, eemd, self.max_lag),
+            ("emd_arima", "sifting=thorough"): partial(emd, ends="wave", thorough=True),
         }
 
     def run(self, model: str, variant: str = "", protocol: str = "causal") -> pd.DataFrame:

@@ -40,15 +40,17 @@ def period_means(rates: pd.Series, own_step: str, step: str) -> tuple[pd.Series,
     return observed.fillna(mean_and_cover(rates.ffill())[0]), observed
 
 
-def filled_weather(weather: pd.DataFrame, n_train: int) -> tuple[pd.DataFrame, list[str]]:
+def filled_weather(
+    weather: pd.DataFrame, n_train: int, most_missing: float
+) -> tuple[pd.DataFrame, list[str]]:
     """Daily weather, its gaps filled from the training years' mean for that time of year.
 
-    A column that lacks over 5% of its days is left out. The notes say what was done.
+    A column that lacks over the share `most_missing` of its days is left out. The notes say what was done.
     """
     days, filled, notes = season(weather.index, "day"), {}, []
     for name, values in weather.items():
         missing = values.isna()
-        if missing.mean() > MOST_WEATHER_MISSING:
+        if missing.mean() > most_missing or missing.iloc[:n_train].all():
             notes.append(f"{name} lacks {missing.mean():.0%} of its days and is left out.")
             continue
         means = values.iloc[:n_train].groupby(days[:n_train]).mean().dropna()

@@ -157,8 +157,14 @@ def _check_widths(table: Table, rows: list[list[str]], named: int) -> None:
     """Refuse rows whose values may have slipped into another column."""
     lines = table.cells.index
     if table.sheet.separator == "," and named:
+        shortest = min(len(rows[line - 1]) for line in lines)
         for line in lines if table.cells.shape[1] > named else []:
-            if any(map(is_number, rows[line - 1][named:])):
+            row = rows[line - 1]
+            # 1,234 before an empty last column spills only a blank.
+            split = len(row) > max(named, shortest) and re.search(
+                r",\d{1,3},\d{3}\b", ",".join(row)
+            )
+            if split or any(map(is_number, row[named:])):
                 raise WavecastError(
                     f"line {line} has more values than there are headings; put numbers that hold a"
                     " comma in quotes, or name every column."
