@@ -88,6 +88,7 @@ bands = [9, 13, 22, 28, 44, 52, 90, 130, 330, 400]  # each band's shortest and l
 
 # %%
 import numpy as np
+import pandas as pd
 from scipy import signal
 
 from wavecast_lib import chapter, evaluation, records, transforms

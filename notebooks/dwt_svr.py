@@ -389,7 +389,7 @@ for title, function in (
     plots.table(pd.concat({name: function(r.scores) for name, r in rivers.items()}), title)
 
 # %% [markdown]
-# The monthly picture is the paper's, and at one month four fifths of the gain over plain SVR is hindsight. On the Eel most of it comes from the decomposition. Wildcat Creek's split
+# The monthly picture is the paper's, and at one month over three quarters of the gain over plain SVR is hindsight. On the Eel most of it comes from the decomposition. Wildcat Creek's split
 # points to the choice instead, but it rests on one unlucky pick. The median setting, which involves no choice, shows that
 # the decomposition leaks on both rivers.
 #
@@ -406,7 +406,7 @@ for title, function in (
 # | By month, DWT-SVR is far better than plain SVR | *partly replicated* | With hindsight we get scores like the printed ones. Causally, the ensemble is not significantly better than plain SVR at one month, nor than the damped anomaly at either lead. |
 # | By day, most settings are worse than plain SVR, and the best a little better | *partly replicated* | With hindsight that holds only if the present flow is an input. It does hold for the causal models. |
 # | Wavelet, edge mode and level all matter | *partly replicated* | The wavelet does. With the whole record decomposed, our edge modes and levels hardly do, unlike the paper's. Causally the edge mode matters, since every input is at the edge. |
-# | The ensemble beats the best single model | *replicated* | By small margins. Weighted on the test years it almost must, but it also does when weighted beforehand. |
+# | The ensemble beats the best single model | *replicated* | By small margins. Weighted on the test years it almost must. Weighted beforehand it is still level or ahead. |
 # | The ensemble beats plain SVR at longer leads | *replicated* | It does causally too, on both rivers. At two months that only brings it level with the damped anomaly. |
 #
 # The paper does not say whether it decomposed the test years with the rest. We infer that from its Equation 13, and from the

@@ -90,7 +90,7 @@ import numpy as np
 import pandas as pd
 
 from wavecast_lib import chapter, evaluation, models, records, transforms
-from wavecast_lib.evaluation import pick, score_table
+from wavecast_lib.evaluation import BASELINES, pick, score_table
 from wavecast_lib.exercises import check
 from wavecast_lib.papers import emd_arima as paper
 

@@ -1,6 +1,8 @@
 """The chapters themselves, through papermill, on short windows."""
 
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -8,7 +10,9 @@ import pytest
 
 from wavecast_lib.evaluation.backtest import KEY
 from wavecast_lib.records import load
-from wavecast_lib.runner.chapters import chapter_names, defaults, read_chapter
+from wavecast_lib.runner.chapters import chapter_names, computation, defaults, read_chapter
+from wavecast_lib.runner.coursework import without_solutions
+from wavecast_lib.runner.markup import for_jupyter
 
 # chapter: site, the last day that stays unchanged, and parameters that make it quick
 QUICK = {
@@ -84,3 +88,17 @@ def test_every_chapter_starts_with_the_common_parameters(chapter):
         "test_start",
         "seed",
     ]
+
+
+@pytest.mark.parametrize("chapter", chapter_names())
+def test_no_cell_leans_on_one_that_is_left_out(chapter):
+    """`replicate` skips the stored results, and students get no solutions."""
+    notebook = read_chapter(chapter)
+    parts = [without_solutions(for_jupyter(notebook))]
+    if chapter in QUICK:
+        parts.append(computation(notebook))
+    for part in parts:
+        code = "\n".join(cell.source for cell in part.cells if cell.cell_type == "code")
+        ruff = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821", "-"]
+        result = subprocess.run(ruff, input=code, capture_output=True, encoding="utf-8")
+        assert result.returncode == 0, result.stdout

@@ -254,7 +254,8 @@ class Study:
         return (
             f"By {self.window.step}: in {empty} of {len(self.selected)} decompositions no component"
             f" passed the threshold, and the most correlated one was used; in {same} of"
-            f" {len(self.choices)} ensembles fewer than three forecasts differed, and identical ones shared their weight."
+            f" {len(self.choices)} ensembles fewer than three forecasts differed, and identical"
+            " ones shared their weight."
         )
 
 

@@ -31,12 +31,19 @@ def _formatted(value: object, digits: int) -> str:
     return str(value)
 
 
+def _decimals(column: pd.Series, digits: int) -> int:
+    """More than `digits` for a column that would round to nothing, as a tiny river's errors do."""
+    largest = column.abs().max() if column.dtype.kind == "f" else 0
+    return 1 - int(np.floor(np.log10(largest))) if 1e-6 < largest < 10.0**-digits * 3 else digits
+
+
 def table(frame: pd.DataFrame, caption: str, digits: int = 2) -> None:
     """Show a table under its caption. Rows or columns of whole numbers get no decimals."""
     cells = frame.astype(object)
     whole = cells.map(lambda value: not isinstance(value, float) or not value % 1 > 0).to_numpy()
     lines = whole.all(axis=1)[:, None] if whole.all(axis=1).any() else whole.all(axis=0)
-    places = np.where(np.broadcast_to(lines, whole.shape), 0, digits)
+    needed = [_decimals(column, digits) for _, column in frame.items()]
+    places = np.where(np.broadcast_to(lines, whole.shape), 0, needed)
     text = np.vectorize(_formatted, otypes=[object])(cells.to_numpy(), places)
     shown = pd.DataFrame(text, frame.index, frame.columns)
     named = any(frame.columns.names)  # pandas would give the index's names a row of their own

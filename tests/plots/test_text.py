@@ -1,0 +1,22 @@
+import pandas as pd
+import pytest
+
+from wavecast_lib.plots import text
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    outputs = []
+    monkeypatch.setattr(text, "display", lambda data, raw: outputs.append(data["text/html"]))
+    return outputs
+
+
+def test_a_tiny_rivers_errors_are_not_rounded_away(shown):
+    text.table(pd.DataFrame({"nse": [0.512, -0.001], "rmse": [0.00123, 0.0004]}), "")
+    assert all(f"<td>{cell}</td>" in shown[0] for cell in ("0.51", "0.00", "0.0012", "0.0004"))
+
+
+def test_a_name_stays_text(shown):
+    text.say("<script>$x$")
+    text.table(pd.DataFrame({"<script>": [1]}, ["<script>"]), "<script>")
+    assert not any("<script>" in html or "$x$" in html for html in shown)
