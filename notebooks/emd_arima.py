@@ -11,7 +11,7 @@
 #
 # Wang, Qiu and Li (2018) report that decomposing the Yellow River's ten-day flow by EMD cuts
 # ARIMA's error by about a quarter. On their gauge and years our ARIMA does a little better than
-# theirs, but every causal form of EMD that we tried makes it worse. Persistence alone matches the
+# theirs, and no causal form of EMD that we tried improves on it. Persistence alone matches the
 # paper's best percentage error, and we get a gain like theirs only when the decomposition sees the
 # year that is being forecast.
 
@@ -379,12 +379,13 @@ plots.table(paper.readings(yellow.scores), "Every reading at Tangnaihai, ten day
 # | Claim | Verdict | Why |
 # |---|---|---|
 # | ARIMA forecasts ten-day flow with R near 0.87 | *replicated* | Ours is a little better on all four scores. |
-# | EMD and EEMD improve on ARIMA | *not replicated* | With the paper's wave ends both are significantly worse. The best reading, extension by forecast, is still worse, though not significantly. |
-# | EMD is better than EEMD | *partly replicated* | It has the lower RMSE and higher R, but the higher MAPE and MAE. |
+# | EMD and EEMD improve on ARIMA | *not replicated* | With the paper's wave ends both are significantly worse. With ends extended by forecast, EEMD reaches its printed RMSE, but that only draws level with our ARIMA. |
+# | EMD is better than EEMD | *partly replicated* | With wave ends it has the lower RMSE, but the higher MAPE and MAE. With forecast ends it is behind on all four scores. |
 # | Ten-day detail gives accurate monthly forecasts | *not replicated* | Plain ARIMA's aggregate matches the paper's best monthly MAPE, and aggregated persistence is close. Issued before the month, ARIMA's error more than doubles. |
 # | The ends affect EMD greatly | *replicated* | The end treatment alone moves the RMSE by about a quarter. |
 #
-# We cannot say why the paper's EMD did better. Its models may have been identified by hand, where ours are
+# Part of the printed gain is a weaker ARIMA than ours. For the rest, we cannot say why the paper's EMD did better.
+# Its models may have been identified by hand, where ours are
 # automatic, and our wave ends follow its description rather than R's code. Its RMSEs lie between our causal
 # and our hindsight ones, but it states that it decomposed afresh at each step, and we take it at its word. What
 # we can say is that the gain does not come out of our implementation of the method, in any of its readings.

@@ -66,8 +66,11 @@ def test_emd_arima():
     tests = score_table(rows, ["protocol", "model", "variant"], "metric")
     assert (tests.skill["causal"] < 0).all() and (tests.skill["hindsight"] > 0.15).all()
     assert list(tests.dm_p["causal"][tests.dm_p["causal"] > 0.05].index) == [
-        ("emd_arima", "ends=forecast")
+        (name, "ends=forecast") for name in ("eemd_arima", "emd_arima")
     ]
+    best = emd_arima.readings(scores).xs("ends=forecast", level="variant").loc["causal"]
+    assert best.rmse.eemd_arima == pytest.approx(theirs.rmse["ten days", "eemd_arima"], rel=0.02)
+    assert list(best.loc["eemd_arima"] < best.loc["emd_arima"]) == [True, True, True, False]
     ends = emd_arima.readings(scores).sort_index().rmse["causal", "emd_arima"]
     assert 0.2 < 1 - ends.min() / ends.max() < 0.3
 
