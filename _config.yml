@@ -16,7 +16,10 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
     - wavecast_lib.runner.book
+  recursive_update: true
   config:
+    html_theme_options:
+      navbar_persistent: []  # the sidebar has a search box already
     include_patterns: [book/*.md, notebooks/*.py]
     # By the time that a chapter is parsed, our extension has made it a notebook.
     nb_custom_formats:

@@ -9,6 +9,32 @@
 # %% [markdown]
 # # The recipe
 #
+# @@FINDING
+
+# %% tags=["remove-input", "stored"]
+import pandas as pd
+
+from wavecast_lib import plots
+from wavecast_lib.papers.across_rivers import read_rivers, recipe_aims, recipe_rivals
+from wavecast_lib.results import listed_rivers
+
+rivers, halves = read_rivers(), listed_rivers()
+both = [
+    (model, "causal", step, 1) for step in ("day", "month") for model in ("recipe", "recipe_plain")
+]
+ax = plots.panels(height=2.6)
+ax.axvline(0, color="black", linewidth=0.8)
+plots.swarms(
+    rivers.skill("best", both).reindex(halves.index[halves == "judging"]),
+    ax,
+    xlabel="RMSE below the best baseline's (%)",
+)
+
+# %% [markdown] figure="recipe-finding"
+# Stored results on the 15 judging rivers: a dot for each, and a bar at the median. `recipe_plain` has no wavelet inputs.
+# <!-- Four rows of dots, nearly all to the right of zero. The rows with and without wavelets look alike. -->
+
+# %% [markdown]
 # ## The question and the method
 #
 # What should you use on a river of your own, if its flow is all that you have? This chapter builds
@@ -327,10 +353,32 @@ plots.audit_table(report)
 chapter.save("recipe", parameters, window, forecasts, scores, findings={})
 
 # %% [markdown]
-# ## What we tried and dropped
+# ## On thirty rivers
 #
-# The recipe was developed on half of the book's thirty rivers and on the bundled records, this
-# chapter's default among them. Scores on those flatter it a little.
+# The recipe was developed on half of [the thirty rivers](what_survives.py) and on the bundled records, this chapter's default among them.
+# Scores on those flatter it. It was then frozen, before any model had been run on the other half, and those 15 were scored once. These are
+# **stored results**, for 1991–2000.
+#
+# We set three aims for the judging rivers: to beat the best baseline on 80% of them at one day and at one month; to have no paper's causal
+# model ahead in the median; and to have 80% intervals that hold 75–85% of the time.
+
+# %% tags=["hide-input"]
+for half in ("judging", "development"):
+    plots.table(
+        recipe_aims(rivers, halves.index[halves == half]),
+        f"The 15 {half} rivers. Skill and coverage are medians, in per cent.",
+        1,
+    )
+plots.table(
+    recipe_rivals(rivers, halves.index[halves == "judging"]),
+    "The recipe's median skill (%) against each causal model, on the judging rivers, by lead.",
+    1,
+)
+
+# %% [markdown]
+# @@AIMS
+#
+# ## What we tried and dropped
 #
 # | Tried | Why it was dropped |
 # |---|---|

@@ -157,12 +157,11 @@ plots.table(
 # at the origin, because that is what a forecaster knows.
 
 # %%
-parts = {
-    (reference, flows): rivers.skill(reference, main, flows).apply(with_interval)
-    for reference in ("damped_anomaly", "twin")
-    for flows in ("high", "low")
-}
-plots.table(pd.DataFrame(parts), "Median skill (%), by reference and by flow at the origin.")
+for reference in ("damped_anomaly", "twin"):
+    parts = {f: rivers.skill(reference, main, f).apply(with_interval) for f in ("high", "low")}
+    plots.table(
+        pd.DataFrame(parts), f"Median skill (%) against {reference}, by flow at the origin."
+    )
 
 # %% [markdown]
 # @@FLOWS
@@ -245,7 +244,7 @@ plots.table(
 p = np.sort(rivers.values("dm_p", "twin", main[:1]).iloc[:, 0].dropna())
 ranks = np.arange(1, len(p) + 1)
 found = ranks[p <= 0.05 * ranks / len(p)].max(initial=0)
-plots.say(f"{(p < 0.05).sum()} p-values are under 0.05, and {found} are findings.")
+plots.say(f"Under 0.05: {(p < 0.05).sum()}. Findings: {found}.")
 
 # %% tags=["check"]
 check(

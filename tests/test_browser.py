@@ -133,3 +133,10 @@ def test_a_chapter_downloads_as_a_plain_notebook(visit):
     assert bool(page.locator(".dropdown-launch-buttons").count()) == bool(
         os.environ.get("WAVECAST_REPOSITORY")
     )
+
+
+def test_the_menu_opens_on_a_phone(visit):
+    page = visit("book/index.html")
+    page.locator(".bd-header-article .primary-toggle").click()
+    page.locator("a[href*=wavelet_primer]:visible", has_text="Wavelets").first.click(timeout=5000)
+    page.wait_for_url("**/wavelet_primer.html")

@@ -1,7 +1,7 @@
-"""Wall time and peak memory of `wavecast run`, on Linux: python tests/benchmarks/chapters.py
+"""Time and peak memory of `wavecast run`, on Linux.
 
-Each chapter runs on its default site, and then on 10 and on 100 years of the Thames.
-Name chapters to run only those.
+python tests/benchmarks/chapters.py            each chapter on its default site
+python tests/benchmarks/chapters.py lengths    on 10 and on 100 years of the Thames
 """
 
 import os
@@ -19,7 +19,7 @@ CHAPTERS = ["wavelet_arfima", "dwt_emd_arma", "emd_arima", "dwt_svr", "cross_wav
 
 
 def measure(chapter, site, *parameters):
-    """Seconds, and the megabytes of the largest process, which is the notebook's."""
+    """Seconds of wall and of processor time, and the megabytes of the largest process, which is the notebook's."""
     with tempfile.TemporaryDirectory() as out:
         options = [word for pair in parameters for word in ("-p", pair)]
         command = ["wavecast", "run", chapter, "--site", str(site), "--out", out, *options]
@@ -28,11 +28,8 @@ def measure(chapter, site, *parameters):
         _, status, usage = os.wait4(
             os.posix_spawnp("wavecast", command, os.environ, file_actions=quiet), 0
         )
-    return (
-        "failed"
-        if status
-        else f"{time.perf_counter() - began:.0f} s, {usage.ru_maxrss / 1024:.0f} MB"
-    )
+    wall, processor = time.perf_counter() - began, usage.ru_utime + usage.ru_stime
+    return "failed" if status else f"{wall:.0f} | {processor:.0f} | {usage.ru_maxrss / 1024:.0f}"
 
 
 def thames(folder):
@@ -47,7 +44,13 @@ def thames(folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         century = thames(folder)
-        for chapter in sys.argv[1:] or CHAPTERS:
-            runs = [measure(chapter, defaults(read_chapter(chapter))["site"])]
-            runs += [measure(chapter, century, f"start={year}-01-01") for year in (1974, 1884)]
-            print(f"| `{chapter}` | {' | '.join(runs)} |", flush=True)
+        for chapter in CHAPTERS:
+            runs = [(defaults(read_chapter(chapter))["site"],)]
+            if sys.argv[1:] == ["lengths"]:
+                runs = [(century, f"start={year}-01-01") for year in (1974, 1884)]
+            print(
+                f"| `{chapter}` |",
+                " | ".join(measure(chapter, *run) for run in runs),
+                "|",
+                flush=True,
+            )

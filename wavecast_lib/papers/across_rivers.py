@@ -40,7 +40,7 @@ def label(forecast: Forecast) -> str:
     """Such as "ensemble, 1 month"."""
     model, protocol, step, lead = forecast
     ahead = "1–6 months" if lead == "all" else f"{lead} {step}{'s' * (lead != 1)}"
-    ahead = ahead.replace("1 ten_day", "10-day step")
+    ahead = ahead.replace("1 ten_day", "10 days' mean")
     return f"{model}, {ahead}" + (", hindsight" if protocol == "hindsight" else "")
 
 
@@ -189,3 +189,29 @@ def summary(rivers: Rivers) -> pd.DataFrame:
             "same, over best baseline": rivers.skill("best", [forecast]).median().item(),
         }
     return pd.DataFrame(rows).T
+
+
+def recipe_aims(rivers: Rivers, sites: pd.Index) -> pd.DataFrame:
+    """By lead: the recipe against the best baseline and against its twin, and its 80% intervals."""
+    leads = [forecast for forecast in rivers.forecasts("causal") if forecast[0] == "recipe"]
+    skill, wavelets = (rivers.skill(name, leads).reindex(sites) for name in ("best", "twin"))
+    held = 100 * rivers.values("coverage_80", "", leads).reindex(sites)
+    columns = {
+        "rivers ahead": (skill > 0).sum(),
+        "skill": skill.median(),
+        "skill of wavelets": wavelets.median(),
+        "coverage": held.median(),
+        "rivers within 75–85%": ((held >= 75) & (held <= 85)).sum(),
+    }
+    return pd.DataFrame(columns).rename(lambda name: name.removeprefix("recipe, "))
+
+
+def recipe_rivals(rivers: Rivers, sites: pd.Index) -> pd.DataFrame:
+    """The recipe's median skill in per cent against each model that shares its targets."""
+    every, rows = rivers.forecasts("causal"), {}
+    for rival in every:
+        ours = ("recipe", *rival[1:])
+        if ours in every and CHAPTERS[rival[0]] != "recipe":
+            rows[rival[0], rival[2], rival[3]] = rivers.gain(ours, rival).reindex(sites).median()
+    table = pd.Series(rows).rename_axis(["model", "step", "lead"]).unstack(["step", "lead"])
+    return table.reindex([name for name in CHAPTERS if name in table.index]).sort_index(axis=1)
