@@ -9,7 +9,9 @@
 # %% [markdown]
 # # The recipe
 #
-# @@FINDING
+# A regression on recent flow and the season beats the best of the three baselines on 14 of 15
+# rivers that it was not developed on, both one day and one month ahead, by about 8%. Its 80%
+# intervals hold about 80% of the time. Its wavelet inputs add nothing.
 
 # %% tags=["remove-input", "stored"]
 import pandas as pd
@@ -376,7 +378,16 @@ plots.table(
 )
 
 # %% [markdown]
-# @@AIMS
+# The first aim is met, on 14 rivers of 15 at both leads. The third is met on every river by day,
+# and in the median by month, where a river's 120 months leave much to chance.
+#
+# The second is met against every model of flow alone. It is **missed** against the network of the
+# cross-wavelet paper, which also sees the weather, and is about 6% better at one day. The block
+# forecasts of `dwt_emd_arma` have other targets and are not in the table, but they are well behind
+# the baselines.
+#
+# The wavelet inputs change the median RMSE by 0.3% at most. Use `recipe_plain` if you prefer the
+# simpler model.
 #
 # ## What we tried and dropped
 #

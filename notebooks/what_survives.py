@@ -9,7 +9,10 @@
 # %% [markdown]
 # # What survives
 #
-# @@FINDING
+# On thirty rivers and without hindsight, none of the five papers' main gains puts its method ahead
+# of the best naive forecast. Some daily models do beat the baselines a day or two ahead, but so do
+# the same models without wavelets, given a few past flows. The one large gain that is real comes
+# from knowing today's rain.
 
 # %% tags=["parameters", "remove-cell"]
 results = None  # a folder of your own rivers' results, in place of the stored thirty
@@ -31,7 +34,7 @@ plots.dots(summary, ax, xlabel="RMSE below the rival's (%)")
 
 # %% [markdown] figure="survives-summary"
 # Each paper's main gain over the rival that it chose: as claimed, as we recompute it by the printed method, without hindsight on its gauge (for M23 a stand-in), and as the median of the rivers. The last is that median against each river's best baseline.
-# <!-- Five rows of dots. Every claimed gain lies to the right of zero. Against the best baseline, none does by more than a hair. -->
+# <!-- Five rows of dots. Every claimed gain lies to the right of zero. Against the best baseline, none does. -->
 
 # %% tags=["remove-input", "front"]
 caption = "RMSE below the rival's (%): the papers' claims, and our stored results. For m23 the gauge is a stand-in."
@@ -55,7 +58,8 @@ plots.table(summary.rename(lambda name: name.replace("\n", " ")), caption, 1)
 # wavecast replicate what_survives --site @gauges.txt --out mine
 # ```
 #
-# For the second, open this chapter in JupyterLab and set its parameter `results` to the folder `mine`.
+# For the second, open this chapter in JupyterLab and set its parameter `results` to the folder `mine`. The tables and figures
+# will then be yours, while the prose still speaks of our thirty.
 
 # %%
 plots.say(rivers)
@@ -110,7 +114,18 @@ plots.table(verdicts("best", main), "Against each river's best baseline.")
 plots.table(verdicts("twin", main), "Against the twin without decomposition.")
 
 # %% [markdown]
-# @@TWINS
+# One day ahead, the ARFIMA and Haar models and the SVR ensemble are about 5% better than the best
+# baseline. For the first two the wavelet adds nothing to that. At ten-day and monthly steps no
+# method wins on any river, and EMD is far behind even its twin. We ran EMD with the paper's wave
+# ends; [ends extended by forecast](emd_arima.py) do better.
+#
+# The network, `ann`, stands out at one day. It has no wavelets, but it alone sees the day's
+# weather. Part of that gain may depend on the hour at which a rain gauge's day ends, which these
+# records do not give.
+#
+# Only wavelet SVR beats its twin, and that twin sees one value where the components hold many.
+# Given three days of flow, plain SVR is ahead. By month the ensemble keeps a lead over plain SVR,
+# but both lose to the baselines.
 
 # %%
 svr = [("ensemble", "causal", step, 1) for step in ("day", "month")]
@@ -149,7 +164,11 @@ plots.table(
 )
 
 # %% [markdown]
-# @@LEAK
+# Hindsight takes a third to two thirds off EMD's error, a fifth off monthly SVR's, and a tenth off
+# wavelet ARMA's. That is as much as the papers claim to gain, or more. The slow $D_8$ of
+# `wavelet_arfima` could leak only about 1%. Hindsight does not always help: at one day it makes the
+# SVR drop its finest details, and the network trade today's rain, which is about to reach the
+# gauge, for tomorrow's.
 #
 # ## High flows and low
 #
@@ -164,7 +183,9 @@ for reference in ("damped_anomaly", "twin"):
     )
 
 # %% [markdown]
-# @@FLOWS
+# The ten-day and monthly methods lose most after high flows. The models of log flow do their best
+# at low flow, where they follow a recession well. The network is the opposite: it wins when the
+# river is high.
 #
 # ## Which rivers?
 #
@@ -185,7 +206,7 @@ for ax, (trait, forecasts) in zip(plots.panels(1, 2, height=3.3), pairs.items(),
 
 # %% [markdown] figure="survives-traits"
 # Skill against two traits of the river.
-# <!-- Two scatter plots. Daily skill rises with memory; monthly skill falls with seasonality. -->
+# <!-- Two scatter plots. Daily skill tends to rise with memory, and monthly skill to fall with seasonality. -->
 
 # %%
 skill = rivers.skill("best", main)
@@ -196,7 +217,19 @@ plots.table(
 )
 
 # %% [markdown]
-# @@TRAITS
+# Memory helps the daily models of flow, since a slow river's recent rise or fall says more about
+# tomorrow. The network gains most where memory is short and rain decides. Strong seasons count
+# against the ARMA and EMD methods, because they must learn a cycle that climatology simply looks
+# up.
+#
+# ## What to use
+#
+# - Always compute the baselines. By the month, the best of them beats all these methods in the median.
+# - For a few days ahead, use a model of log flow with several past values, such as [the recipe](recipe.py).
+# - If you can get the rainfall, use it. It is worth more than any decomposition.
+#
+# These are thirty gap-free basins of one country, and five methods. Another method may do better.
+# The way to show it is the audit, a fair twin, and many rivers.
 
 # %% [markdown]
 # ## Exercises

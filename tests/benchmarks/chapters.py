@@ -19,7 +19,7 @@ CHAPTERS = ["wavelet_arfima", "dwt_emd_arma", "emd_arima", "dwt_svr", "cross_wav
 
 
 def measure(chapter, site, *parameters):
-    """Seconds of wall and of processor time, and the megabytes of the largest process, which is the notebook's."""
+    """Seconds of wall and of processor time, and the megabytes of the notebook's process."""
     with tempfile.TemporaryDirectory() as out:
         options = [word for pair in parameters for word in ("-p", pair)]
         command = ["wavecast", "run", chapter, "--site", str(site), "--out", out, *options]

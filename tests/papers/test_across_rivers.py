@@ -1,0 +1,93 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from wavecast_lib import evaluation, records
+from wavecast_lib.papers import across_rivers, recipe, survey
+from wavecast_lib.results import Results, listed_rivers
+
+DAY, MONTH = ("causal", "day", 1), ("causal", "month", 1)
+
+
+@pytest.fixture(scope="module")
+def rivers():
+    return across_rivers.read_rivers()
+
+
+def test_the_tables_agree_with_scores_worked_from_the_forecasts():
+    window = survey.common_window(records.load("SPOTPY-fulda"))
+    one = across_rivers.Rivers({"fulda": Results(survey.scores("recipe", window), {})})
+    rows = evaluation.pick(recipe.Study(window).forecasts(), step="day", lead=1)
+    rows = rows.assign(
+        rank=rows.origin.map(window.series[rows.origin.unique()].rank(pct=True, method="first"))
+    )
+
+    def rmse(rows):
+        return ((rows.forecast - rows.observed) ** 2).groupby(rows.model).mean() ** 0.5
+
+    every, high, ours = rmse(rows), rmse(rows[rows["rank"] > 0.75]), [("recipe", *DAY)]
+    best = every[evaluation.BASELINES].min()
+    assert one.skill("best", ours).iloc[0, 0] == pytest.approx(100 * (1 - every.recipe / best))
+    assert one.skill("twin", ours, "high").iloc[0, 0] == pytest.approx(
+        100 * (1 - high.recipe / high.recipe_plain)
+    )
+    assert one.gain(ours[0], ("recipe_plain", *DAY)).item() == pytest.approx(
+        one.skill("twin", ours).iloc[0, 0]
+    )
+
+
+def test_the_median_interval_is_scipys():
+    values = np.random.default_rng(0).normal(size=30)
+    reference = stats.bootstrap(
+        (values,), np.median, method="percentile", random_state=0
+    ).confidence_interval
+    assert list(across_rivers.median_interval(pd.Series(values))[1:]) == pytest.approx(
+        reference, abs=0.08
+    )
+
+
+def test_the_conclusions_follow_from_the_stored_results(rivers):
+    assert set(rivers.results) == set(listed_rivers().index) and "0 failed" in str(rivers)
+    summary = across_rivers.summary(rivers)
+    assert (summary.claimed > 0).all() and (summary["same, over best baseline"] < 0).all()
+
+    papers = [f for f in rivers.forecasts("causal") if "recipe" not in f[0]]
+    coarse = [f for f in papers if f[2] != "day" and f[0] not in ("arma", "arima")]
+    assert (
+        not rivers.outcomes("best", coarse).won.any()
+        and (rivers.skill("best", coarse).median() < 0).all()
+    )
+    ahead = rivers.skill("twin", papers).median() > 0
+    assert {name.split(",")[0] for name in ahead.index[ahead]} == {
+        "best_dwt_svr",
+        "ensemble",
+        "svr_three_lags",
+        "ann",
+    }
+    daily = rivers.skill(
+        "best", [(name, *DAY) for name in ("wavelet_arfima", "haar_ar", "ensemble", "ann")]
+    ).median()
+    assert daily[:3].between(4, 6).all() and daily.iloc[3] > 15
+    longer = rivers.skill("svr_three_lags", [("ensemble", *DAY), ("ensemble", *MONTH)]).median()
+    assert list(longer > 0) == [False, True]
+
+    leak = rivers.skill("causal", rivers.forecasts("hindsight")).median()
+    assert (
+        leak.filter(like="emd_arima").between(33, 68).all()
+        and leak.filter(like="arfima").max() < 1.5
+    )
+    assert leak.filter(regex="svr, 1 month|ensemble, 1 month").between(18, 23).all()
+    assert leak.filter(like="dwt_arma").item() == pytest.approx(10, abs=1)
+
+
+def test_the_recipes_verdicts_follow_from_the_stored_results(rivers):
+    judging = listed_rivers().index[1::2]
+    assert set(listed_rivers()[judging]) == {"judging"}
+    aims = across_rivers.recipe_aims(rivers, judging)
+    first = aims.loc[["1 day", "1 month"]]
+    assert list(first["rivers ahead"]) == [14, 14] and first.skill.between(7.5, 8.5).all()
+    assert aims.coverage.between(78, 82).all() and aims["skill of wavelets"].abs().max() < 0.35
+    assert (aims.filter(like="day", axis=0)["rivers within 75–85%"] == 15).all()
+    rivals = across_rivers.recipe_rivals(rivers, judging).stack(["step", "lead"])
+    assert rivals[rivals < 0].round().to_dict() == {("ann", "day", 1): -6}
