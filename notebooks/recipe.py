@@ -378,7 +378,8 @@ plots.table(
 )
 
 # %% [markdown]
-# The first aim is met, on 14 rivers of 15 at both leads. The third is met on every river by day,
+# The first aim is met, on 14 rivers of 15 at both leads. Most of the monthly gain comes from seeing the
+# month's last days, which the baselines do not. The third is met on every river by day,
 # and in the median by month, where a river's 120 months leave much to chance.
 #
 # The second is met against every model of flow alone. It is **missed** against the network of the

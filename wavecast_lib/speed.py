@@ -7,10 +7,12 @@ from typing import Any, TypeVar
 
 import numba
 
+from wavecast_lib.errors import check_whole
 from wavecast_lib.paths import cache_folder
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+JOBS_VARIABLE = "WAVECAST_JOBS"
 
 # numba would write beside the source, which may be an installation.
 numba.config.CACHE_DIR = os.environ.get("NUMBA_CACHE_DIR") or str(cache_folder() / "numba")  # type: ignore[attr-defined]
@@ -21,7 +23,15 @@ def compiled(function: Callable[..., Any]) -> Any:
     return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
 
 
+def cores() -> int:
+    """The cores that this process may use: `WAVECAST_JOBS`, or else all of them."""
+    if text := os.environ.get(JOBS_VARIABLE):
+        check_whole(JOBS_VARIABLE, int(text) if text.isdecimal() else text, 1, 10_000)
+        return int(text)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`map` on `WAVECAST_JOBS` threads, or one for each core. The results keep their order."""
-    with ThreadPoolExecutor(int(os.environ.get("WAVECAST_JOBS", 0)) or os.cpu_count()) as pool:
+    """`map` on a thread for each core. The results keep their order."""
+    with ThreadPoolExecutor(cores()) as pool:
         return list(pool.map(function, items))

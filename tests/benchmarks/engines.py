@@ -1,9 +1,10 @@
-"""Our three engines beside their peers, on one core: python tests/benchmarks/engines.py
+"""Our three engines beside their peers, on one core: python tests/benchmarks/engines.py [NAME]
 
 statsforecast needs `pip install ".[benchmark]"`, best in an environment of its own.
 """
 
 import os
+import sys
 import time
 import warnings
 from itertools import product
@@ -12,6 +13,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np  # noqa: E402
 import pandas as pd  # noqa: E402
+from scipy import signal  # noqa: E402
 
 from wavecast_lib import evaluation, models, records, transforms  # noqa: E402
 from wavecast_lib.papers import dwt_svr  # noqa: E402
@@ -27,17 +29,26 @@ def timed(function, cases):
     return results, (time.process_time() - began) / len(cases)
 
 
+def by_recursion(x, p, fit):
+    """statsforecast's own forecast after a CSS fit is only the mean, so we use its coefficients."""
+    *beta, mean = fit.model_["coef"].values()
+    ar, ma = np.r_[1, np.negative(beta[:p])], np.r_[1, beta[p:]]
+    shocks = signal.lfilter(ar, ma, x - mean)
+    return mean + signal.lfilter(ma, ar, np.r_[shocks, np.zeros(6)])[-6:]
+
+
 def arma():
     from statsforecast.models import ARIMA as Peer
     from statsmodels.tsa.arima.model import ARIMA
 
+    warnings.simplefilter("ignore")  # after the import, which turns them on
     flow = RECORD.series["1945":"2024"].resample("MS").mean().to_numpy()
     parts = transforms.dwt_mra(flow / flow.std(), 4, "db5", "symmetric")
     cases = [(part, p, q) for part in parts for p, q in list(product(range(7), range(5)))[1:]]
     engines = {
         "ours": lambda x, p, q: models.fit_arima(x, p, 0, q).forecast(6)[0],
         "statsmodels": lambda x, p, q: ARIMA(x, order=(p, 0, q)).fit().forecast(6),
-        "statsforecast": lambda x, p, q: Peer((p, 0, q), method="CSS").forecast(x, 6)["mean"],
+        "statsforecast": lambda x, p, q: by_recursion(x, p, Peer((p, 0, q), method="CSS").fit(x)),
     }
 
     def attempt(engine):
@@ -103,6 +114,6 @@ def svr():
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
     for benchmark in (sifter, svr, arma):
-        benchmark()
+        if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            benchmark()

@@ -5,7 +5,7 @@ TI and TA. Step and equation numbers are the paper's too.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -64,7 +64,6 @@ class Study:
     bands: Sequence[float] = BANDS
     seed: int = 0
     most_missing: float = MOST_WEATHER_MISSING  # an audit's few years may hold all the gaps
-    selections: dict[int, list[str]] = field(default_factory=dict)  # of `stepwise`, by lead
 
     def __post_init__(self) -> None:
         for name, values, most in (("leads", self.leads, 30), ("months", self.months, 12)):
@@ -268,11 +267,10 @@ class Study:
     def _at_every_origin(self, lead: int) -> dict[tuple[str, str], np.ndarray]:
         flow = self.window.series.to_numpy()
         every, normal = np.arange(len(flow)), climatology(self.window, lead)
-        self.selections[lead] = self.stepwise(lead)
         forecasts = {
             (model, "causal"): flow
             + self._increments(self.components[names].to_numpy().sum(axis=1), every, lead)
-            for model, names in (("m23", self.m23), ("stepwise", self.selections[lead]))
+            for model, names in (("m23", self.m23), ("stepwise", self.stepwise(lead)))
         }
         forecasts["seasonal_increment", "causal"] = flow + normal[lead:] - normal[:-lead]
         forecasts["ann", "causal"] = self._network(lead)

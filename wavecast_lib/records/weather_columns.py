@@ -39,12 +39,14 @@ def _converted(values: pd.Series, name: str, heading: str, notes: list[str]) -> 
             values = (values - 32) / 1.8
         elif has("k|kelvin", heading):
             values = values - 273.15
-        if values.quantile(0.99) > 60:  # one faulty reading does not show another unit
-            raise WavecastError(
-                f"{heading!r} reaches {values.max():g}, which is not in °C; put (F) or (K) in its"
-                " heading, or convert it."
-            )
         stated = has("c|degc|celsius|f|degf|fahrenheit|k|kelvin", heading)
+        if values.quantile(0.99) > 60:  # one faulty reading does not show another unit
+            if not stated:
+                raise WavecastError(
+                    f"{heading!r} reaches {values.max():g}, which is not in °C; put (F) or (K) in"
+                    " its heading, or convert it."
+                )
+            notes.append(f"{heading!r} reaches {values.max():g} °C; check its unit.")
     else:
         text = re.sub(r"\bin (?=\w)", "", heading)  # "depth in cm"
         sizes = [size for spelling, size in MILLIMETRES.items() if has(spelling, text)]

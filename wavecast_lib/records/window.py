@@ -74,10 +74,12 @@ class Window:
 
     @property
     def series(self) -> pd.Series:
+        """The values at the window's step, with gaps filled from earlier data."""
         return self._values[0]
 
     @property
     def observed(self) -> pd.Series:
+        """The same, with NaN in the gaps."""
         return self._values[1]
 
     @property
@@ -92,6 +94,7 @@ class Window:
 
     @property
     def train(self) -> pd.Series:
+        """The first `n_train` values of `series`: those before `test_start`."""
         return self.series.iloc[: self.n_train]
 
     @property

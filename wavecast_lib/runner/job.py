@@ -18,8 +18,8 @@ from wavecast_lib.runner.chapters import defaults
 from wavecast_lib.runner.execute import execute
 from wavecast_lib.runner.fingerprint import check_library, library_checksum
 from wavecast_lib.runner.markup import for_jupyter
-from wavecast_lib.runner.parallel import JOBS_VARIABLE
 from wavecast_lib.runner.report import report
+from wavecast_lib.speed import JOBS_VARIABLE
 
 FILES = ["notebook.ipynb", "report.html", "forecasts.csv", "scores.csv", "run.json"]
 

@@ -15,26 +15,18 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from wavecast_lib.errors import WavecastError, check_whole
+from wavecast_lib.errors import WavecastError
+from wavecast_lib.speed import JOBS_VARIABLE, cores
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 CONNECT_SECONDS = 10
-JOBS_VARIABLE = "WAVECAST_JOBS"  # the threads of wavecast_lib/speed.py
 
 
 def progress(total: int, description: str, unit: str) -> tqdm:
     """A bar that redraws often in a terminal, and seldom in a log. A quick job shows none."""
     wait = 0.5 if os.isatty(2) else 20
     return tqdm(total=total, desc=description, unit=unit, mininterval=wait, delay=wait, smoothing=0)
-
-
-def cores() -> int:
-    """The cores that this process may use: `WAVECAST_JOBS`, or else all of them."""
-    if text := os.environ.get(JOBS_VARIABLE):
-        check_whole(JOBS_VARIABLE, int(text) if text.isdecimal() else text, 1, 10_000)
-        return int(text)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def attempt(work: Callable[[Job], Result], job: Job) -> Result | WavecastError:

@@ -14,8 +14,9 @@ from wavecast_lib.runner.chapters import read_chapter
 from wavecast_lib.runner.fingerprint import fingerprint
 from wavecast_lib.runner.job import FILES, Job, pack, perform
 from wavecast_lib.runner.overview import overview
-from wavecast_lib.runner.parallel import attempt, cores, distribute, progress, side_by_side
+from wavecast_lib.runner.parallel import attempt, distribute, progress, side_by_side
 from wavecast_lib.runner.site_list import expand, folder_name
+from wavecast_lib.speed import cores
 
 
 def write(files: dict[str, bytes], folder: Path) -> None:
