@@ -7,7 +7,7 @@ book: .venv/installed
 	$(BIN)/wavecast build
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/installed
 	$(BIN)/ruff check .
