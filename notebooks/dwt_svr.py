@@ -63,7 +63,7 @@ plots.diagram({
 # The paper's levels follow from the length of its whole record, so it seems to have decomposed that in one piece,
 # and it ranks the settings on the test years. So we do everything twice: that way, as `hindsight`,
 # and as a forecaster would have to. You will learn to tune an SVR, to decompose causally at no extra
-# cost, and to measure a leak. The chapter runs in under two minutes.
+# cost, and to measure a leak. The chapter runs in about two minutes.
 #
 # ## Parameters and the record
 #

@@ -61,7 +61,7 @@ plots.diagram({
 # %% [markdown]
 # You will learn to forecast the mean of a skewed series, to keep a regression tame in a record
 # flood, and to build intervals from a model's own errors. You need least squares and NumPy. The
-# chapter runs in under half a minute: `wavecast run recipe --site SITE`.
+# chapter runs in about half a minute: `wavecast run recipe --site SITE`.
 #
 # ## Parameters and the record
 #
