@@ -153,7 +153,9 @@ d3 = (flow.rolling(4).mean() - flow.rolling(8).mean())[-100:]
 
 # %% tags=["check"]
 check(
-    d3, transforms.haar_atrous(flow, 3)[2, -100:], "Subtract an eight-day mean from a four-day one."
+    d3,
+    transforms.haar_atrous(flow, 3)[2, -100:],
+    "Mind the sign, and how many days each mean covers.",
 )
 
 # %% [markdown]

@@ -115,15 +115,15 @@ plots.table(verdicts("twin", main), "Against the twin without decomposition.")
 
 # %% [markdown]
 # One day ahead, the ARFIMA and Haar models and the SVR ensemble are about 5% better than the best
-# baseline. For the first two the wavelet adds nothing to that. At ten-day and monthly steps no
-# method wins on any river, and EMD is far behind even its twin. We ran EMD with the paper's wave
+# baseline. For the first two the wavelet adds nothing to that. At ten-day and monthly steps no method wins against the best baseline on any river,
+# and EMD is far behind even its twin. We ran EMD with the paper's wave
 # ends; [ends extended by forecast](emd_arima.py) do better.
 #
 # The network, `ann`, stands out at one day. It has no wavelets, but it alone sees the day's
 # weather. Part of that gain may depend on the hour at which a rain gauge's day ends, which these
 # records do not give.
 #
-# Only wavelet SVR beats its twin, and that twin sees one value where the components hold many.
+# Of the decompositions, only wavelet SVR beats its twin, and that twin sees one value where the components hold many.
 # Given three days of flow, plain SVR is ahead. By month the ensemble keeps a lead over plain SVR,
 # but both lose to the baselines.
 
@@ -155,7 +155,7 @@ plots.swarms(
 )
 
 # %% [markdown] figure="survives-leak"
-# What hindsight adds, on each river.
+# What hindsight adds, on each river. Dots beyond −60% are drawn there.
 # <!-- Rows of hollow dots. Those of EMD and of monthly SVR lie far to the right of zero. -->
 
 # %% tags=["hide-cell"]
@@ -165,7 +165,7 @@ plots.table(
 
 # %% [markdown]
 # Hindsight takes a third to two thirds off EMD's error, a fifth off monthly SVR's, and a tenth off
-# wavelet ARMA's. That is as much as the papers claim to gain, or more. The slow $D_8$ of
+# wavelet ARMA's. Leaks of that size could account for gains like the papers'. The slow $D_8$ of
 # `wavelet_arfima` could leak only about 1%. Hindsight does not always help: at one day it makes the
 # SVR drop its finest details, and the network trade today's rain, which is about to reach the
 # gauge, for tomorrow's.
@@ -184,8 +184,8 @@ for reference in ("damped_anomaly", "twin"):
 
 # %% [markdown]
 # The ten-day and monthly methods lose most after high flows. The models of log flow do their best
-# at low flow, where they follow a recession well. The network is the opposite: it wins when the
-# river is high.
+# at low flow, where they follow a recession well. The network is the opposite: it wins when the river is high. EEMD does beat plain ARIMA at low flow, though not
+# the damped anomaly.
 #
 # ## Which rivers?
 #
