@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -20,6 +19,7 @@ from wavecast_lib.paths import cache_folder
 from wavecast_lib.records import Window, load, with_weather
 from wavecast_lib.runner.fingerprint import check_library, library_checksum
 from wavecast_lib.runner.parallel import attempt, distribute, progress
+from wavecast_lib.runner.run import write
 
 CHAPTER = survey.NEEDS.chapter
 
@@ -77,9 +77,8 @@ def run_rivers(
     windows: list[Window], limit: int | None, scheduler: str | None
 ) -> Iterator[tuple[Window, dict[str, bytes]]]:
     """Each river with its two files, as soon as it is finished."""
-    rivers = {
-        w.record.site: [Job(name, w, library_checksum()) for name in survey.MODELS] for w in windows
-    }
+    library = library_checksum()
+    rivers = {w.record.site: [Job(name, w, library) for name in survey.MODELS] for w in windows}
     jobs = [job for river in rivers.values() for job in river]
     errors: dict[Path, WavecastError] = {}
 
@@ -99,9 +98,7 @@ def run_rivers(
             if isinstance(outcome, WavecastError):
                 errors[job.file] = outcome
             else:
-                job.file.parent.mkdir(parents=True, exist_ok=True)
-                (draft := job.file.with_suffix(".part")).write_text(json.dumps(outcome))
-                os.replace(draft, job.file)
+                write({job.file.name: json.dumps(outcome).encode()}, job.file.parent)
             bar.update()
             yield from finished()
     yield from finished()
