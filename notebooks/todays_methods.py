@@ -10,9 +10,9 @@
 # # Today's methods
 #
 # We gave four newer decompositions to three kinds of machine learning, and forecast hundreds of
-# rivers. With hindsight the errors typically halve, and for three of the four a slip of a single
-# step does about as much. Without it, no model gains as much as 2% over its twin in the median
-# river, and most gain nothing.
+# rivers one step ahead, from their flow alone. With hindsight the errors typically halve, and for
+# three of the four a slip of a single step does about as much. Without it, no model gains as much
+# as 2% over its twin in the median river, and most gain nothing.
 
 # %% tags=["remove-input", "stored"]
 import pandas as pd
@@ -310,9 +310,11 @@ plots.components(
 # Adamowski (2018) therefore give a learner the coefficients, and leave the target
 # undecomposed. With $J$ levels and a filter of length $L$, the first
 # $(2^J - 1)(L - 1)$ of them wrap round to the end of the record, and must be
-# dropped. Our causal MODWT models follow them, with the filter db2 turned so that the newest values
-# weigh most. Such coefficients cannot see ahead however they are computed. So our MODWT models with
-# hindsight use the multiresolution analysis instead.
+# dropped.
+#
+# Our causal MODWT models follow those rules. Their filter is db2, turned so that the smooth leans
+# on the newest values. Such coefficients cannot see ahead however they are computed. So our MODWT
+# models with hindsight use the multiresolution analysis instead.
 #
 # ## Three ways to decompose
 #
@@ -566,17 +568,23 @@ for title, (errors, step) in trials.items():
 # %% [markdown]
 # Of these 36 intervals, two lie wholly to the right of zero, and both are VMD's. It takes 0.7% off
 # the error of boosted trees one day ahead, and 1.7% off the network's one month ahead on the thirty
-# rivers. So a causal decomposition may help a little. But 36 tries would give about one such
-# interval by chance, and the monthly gain does not recur in the 400 basins, where no median is
-# above zero.
+# rivers. That second interval reaches to 4%. So a causal decomposition may help a little.
+#
+# There are two reasons for caution. By chance, 36 tries would give about one such interval. And the
+# monthly network is a weak twin: plain ridge and plain trees beat it by more than VMD does.
+#
+# In the 400 basins no median is above zero. But a model there learns from 120 months, and not from
+# 420, which is hardest on those with more inputs. So the basins say that decomposing does not help
+# on a short record. They cannot refute a gain on a long one.
 #
 # For ridge, decomposing makes next to no difference. That is to be expected of the MODWT, whose
 # coefficients are weighted sums of past flows, which ridge can form for itself. The daily network
-# loses 1% to 3% by it. That may be a fault of our brief training, since more inputs give it more to
-# learn. Still, in the median river none of the twelve beats the plain network one day ahead.
+# loses 1% to 3% by it. That may be a fault of our brief training or weak penalty, since more inputs
+# give it more to learn. Still, in the median river none of the twelve beats the plain network one day ahead.
 #
-# The tables also show that by the month all of these models lose to the best baseline. So do their
-# twins, probably because none is told the season.
+# The tables also show that by the month all of these models lose to the best baseline, which is
+# picked on each river from its test scores. So do their twins, probably because none is told the
+# season.
 #
 # ### What this does not show
 #
@@ -591,9 +599,10 @@ for title, (errors, step) in trials.items():
 # - **Other ends.** Every causal input comes from the end of a window, where a decomposition is at
 #   its worst. We left each method its own way with ends, and did not try extending the window with
 #   a forecast.
-# - **Longer training.** After its first window, a monthly model has 120 examples
-#   in a basin, and 420 on one of the thirty rivers. A model with more inputs may
-#   need more.
+# - **Other choices of inputs.** Ridge picks them for all three learners, in whole sets. It may pass
+#   over an input that only the trees or the network could use.
+# - **Longer training.** A monthly model has 420 examples at most. With more, the extra inputs might
+#   pay for themselves.
 # - **That any published result is wrong.** We show how large a gain a leak can
 #   give, and not that a given study has one. [The audit](../book/evaluation.md)
 #   can test that on its code.
@@ -605,7 +614,7 @@ for title, (errors, step) in trials.items():
 # - Decomposing afresh at each step is not enough. The window must end at the
 #   origin, in training as in forecasting.
 # - Hindsight typically halves the error, and can remove all of it.
-# - Without it, the most that we found was a gain of 1% or 2% from VMD, in two trials of nine.
+# - Without it, the most that we found was a gain of 1% or 2% from VMD, in two of 36 comparisons.
 
 # %% [markdown]
 # ## Exercises

@@ -21,6 +21,9 @@ def test_todays_methods_gain_little_without_hindsight():
     clear = table["median"][table.low > 0].round(1).to_dict()
     assert clear == {("day", "vmd_trees"): 0.7, ("month", "vmd_network"): 1.7}
     assert table["median"].max() < 2 and table["median"]["basins"].max() <= 0
+    assert round(table.high["month", "vmd_network"]) == 4
+    plain = THIRTY.pooled(["plain_ridge", "plain_trees"], "plain_network", "month")
+    assert plain["median"].min() > clear["month", "vmd_network"]
 
 
 def test_hindsight_typically_halves_their_errors():

@@ -62,11 +62,6 @@ def highest_level(n: float, wavelet: str) -> float:
     return float(np.log2(n / (2 * int(wavelet.removeprefix("db")) - 1)))
 
 
-def any_level() -> warnings.catch_warnings:
-    """Silences PyWavelets, which warns of the depth that the paper asks for."""
-    return warnings.catch_warnings(action="ignore", category=UserWarning)
-
-
 def best_three(forecasts: np.ndarray, observed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The columns of least error, and their weights in the ensemble."""
     errors = ((forecasts - observed[:, None]) ** 2).sum(axis=0)
@@ -400,6 +395,12 @@ def readings(scores: pd.DataFrame) -> pd.DataFrame:
         "svr, three lags": ("svr", "lags=3"),
     }
     return table.reindex(list(rows.values())).set_axis(list(rows))
+
+
+# Readers' copies of this chapter from release c0031db call these two.
+def any_level() -> warnings.catch_warnings:
+    """Silences PyWavelets, which warns of the depth that the paper asks for."""
+    return warnings.catch_warnings(action="ignore", category=UserWarning)
 
 
 def median_settings(scores: pd.DataFrame) -> pd.DataFrame:

@@ -59,7 +59,7 @@ def lagged(x: np.ndarray, count: int) -> np.ndarray:
 
 
 def one_sided(values: np.ndarray, level: int, wavelet: str) -> np.ndarray:
-    """The MODWT with its filters turned, as Percival and Walden's D(4) is, to weigh the newest most."""
+    """The MODWT turned as Percival and Walden's D(4) is, so that the smooth leans on the newest."""
     rows = transforms.modwt(values[::-1], level, wavelet)[:, ::-1]
     reaches = (2 ** np.r_[1 : level + 1, level] - 1) * (pywt.Wavelet(wavelet).dec_len - 1)
     return np.array([np.roll(row, reach) for row, reach in zip(rows, reaches, strict=True)])
