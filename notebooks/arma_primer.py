@@ -501,7 +501,7 @@ plots.show()
 # To build a model, test whether to difference, look at the ACF and PACF, choose an order by AIC,
 # and check the residuals by the Ljung–Box test.
 #
-# You now have all the parts that the papers use. [The next chapter](seeing_the_future.py) shows
+# You now have the main parts that the papers use. [The next chapter](seeing_the_future.py) shows
 # what can go wrong when they are put together.
 #
 # ## Exercises

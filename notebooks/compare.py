@@ -9,10 +9,10 @@
 # %% [markdown]
 # # Which method for my river?
 #
-# This chapter runs every method in the book on one river, over the same years
-# and without hindsight, and says which to use. It names the model with the
-# lowest error, and the simplest one that is not clearly worse. For a river of
-# your own it is one command, and about a minute:
+# This chapter runs the five papers' methods and our recipes on one river, over the same years and
+# without hindsight, and says which to use. It names the model with the lowest error, and the
+# simplest one that is not clearly worse. ([Today's methods](todays_methods.py) have a run of their
+# own.) For a river of your own it is one command, and about a minute:
 #
 # ```sh
 # wavecast run compare --site my_river.csv
@@ -233,7 +233,7 @@ chapter.save("compare", parameters, window, forecasts, scores, findings)
 # ```{exercise} The winner's luck
 # :label: compare-luck
 #
-# Split the monthly forecasts into the first and the second half of the test period, and rank each half with `evaluation.ranking`. Where does the first half's winner come in the second?
+# Split the monthly forecasts into the first and the second half of the test years, and rank each half with `evaluation.ranking`. Where does the first half's winner come in the second?
 # ```
 
 # %% [markdown]

@@ -134,7 +134,12 @@ variables = study.variables  # F, TI, TA and P in the training years
 calendar = variables.index
 
 # %%
-labels = [f"F ({window.unit})", "TI (°C)", "TA (°C)", "P (mm)"]
+labels = [
+    plots.axis_label(window).replace("Flow", "F"),
+    "TI (°C)",
+    "TA (°C)",
+    "P (mm)",
+]
 plots.components(variables.T, labels, calendar, "")
 
 # %% [markdown] figure="cross-record"

@@ -688,7 +688,7 @@ for caption, view in {
 # adds about 0.06 in either order, and the decomposition 0.32.
 #
 # The paper's advice stands: the settings matter, and should be compared.
-# Its daily models are also useful without any hindsight. One day ahead the
+# Its daily models are also useful without any hindsight. On the Eel, one day ahead, the
 # ensemble's RMSE is 11% below the damped anomaly's. But wavelets are not
 # needed for that gain, since the fair twin is 3% better still (p = 0.03),
 # and level with the ensemble at two and three days.
@@ -749,7 +749,7 @@ check(
 # ```{exercise} Measure the bias
 # :label: svr-bias
 #
-# `curves[1, 0.25]` is the middle SVR of the first figure. Compare the mean of its forecasts,
+# `curves[1, 0.25]` is the middle one of the three SVRs that we drew. Compare the mean of its forecasts,
 # `.predict(now)`, with the mean of `later`. By what would you multiply the forecasts?
 # ```
 

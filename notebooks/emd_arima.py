@@ -339,7 +339,8 @@ if daily:
     print(f"forecast {total.mean():.3g}; last day {days.iloc[-1]:.3g}")
 
 # %% [markdown]
-# Such a model needs rivals that see the days too. Its twin is an AR(2) of the daily flow itself,
+# A single forecast can be far off, so we shall judge this model over all the origins.
+# It needs rivals that see the days too. Its twin is an AR(2) of the daily flow itself,
 # and its baselines start from the last *day*. This is one reading of several, since the paper gives
 # no orders for daily components.
 #
@@ -503,7 +504,8 @@ plots.fan(latest.tail(3), window, before=36)
 # <!-- A year of ten-day flows, followed by three forecasts. -->
 
 # %% [markdown]
-# The audit reruns a smaller pipeline from the raw record on, with the future replaced.
+# The audit reruns a smaller pipeline from the raw record on, with the future replaced. The monthly
+# aggregates are labelled hindsight, and so should move, except climatology's, which uses no test flow.
 
 # %% tags=["save"]
 short = window.shortened(train_years=4, test_steps=9, test_months=3)

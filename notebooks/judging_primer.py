@@ -220,7 +220,7 @@ for ax, (way, is_test) in zip(axes, splits.items(), strict=True):
         )
     ax.set(title=way, xlabel="Day")
 axes[0].set(ylabel=flow_label)
-ax.legend()
+ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
 plots.show()
 
 # %% [markdown] figure="judging-split"
@@ -311,7 +311,7 @@ plots.lines(curves, ax, marker=".", ylabel=flow_label)
 # $$\mathrm{NSE} = 1 - \frac{\sum (Q - \hat Q)^2}{\sum (Q - \bar Q)^2} .$$
 #
 # It is 1 for a perfect forecast, 0 for one that is as good as the mean, and below 0 for one that is
-# worse. In our paper backtest the four observations have a mean of 11.5, and their squared
+# worse. In our backtest by hand, the four observations have a mean of 11.5, and their squared
 # distances from it add up to 121. The squared errors added up to 282. So the NSE is 1 − 282 / 121 =
 # −1.3: on so sudden a flood, persistence is worse than useless.
 #
@@ -570,8 +570,8 @@ honest = evaluation.audit(trailing, window.series)
 leaky = evaluation.audit(centred, window.series)
 
 # %%
-plots.say("The trailing mean.", honest)
-plots.say("The centred mean.", leaky)
+plots.say("The trailing mean.", evaluation.Audit(honest.table))
+plots.say("The centred mean.", evaluation.Audit(leaky.table))
 
 # %% [markdown]
 # One keyword makes the difference, and no score would have pointed to it. The chapter on

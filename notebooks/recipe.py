@@ -62,8 +62,9 @@ plots.swarms(
 # lead. Every input looks back only.
 #
 # We also give it wavelet components, to give them one more fair chance. Its
-# twin, the plain recipe, is the same in every other way, so the gap between
-# the two is what the wavelet is worth.
+# twin, the plain recipe, is the same in every other way, except that the
+# components look further back. So the gap between the two is the most that
+# the wavelet can be worth.
 
 # %% tags=["remove-input"]
 from wavecast_lib import plots
@@ -220,9 +221,8 @@ parts = transforms.haar_atrous(x, levels)
 assert np.isclose(parts[-1, -1], x.iloc[-(2**levels) :].mean())
 
 # %%
-plots.components(
-    parts[:, recent], study.wavelets.columns, x.index[recent], "Log flow"
-)
+labels = [f"${name[0]}_{name[1:]}$" for name in study.wavelets.columns]
+plots.components(parts[:, recent], labels, x.index[recent], "Log flow")
 
 # %% [markdown] figure="recipe-atrous"
 # The à trous components over the same dates. They add up to the log flow.
@@ -380,7 +380,7 @@ plots.show()
 # ## Results here
 #
 # The regressions stay as fitted on the training years, and forecast from every day and every month
-# of the test period. Skill is the share by which the RMSE is below a reference's.
+# of the test years. Skill is the share by which the RMSE is below a reference's.
 
 # %%
 forecasts = evaluation.join([study.forecasts(), *study.rivals()])
@@ -399,7 +399,7 @@ for (left, right), step in zip(
     naive = rmse.loc[BASELINES].min()
     rmse = rmse.groupby("model").min().loc[recipe.MODELS + BASELINES]
     plots.by_lead(
-        rmse, left, step, ylabel=f"RMSE ({window.unit.replace('m3', 'm³')})"
+        rmse, left, step, ylabel=f"RMSE. {plots.axis_label(window)}"
     )
     gain = 100 * (
         1 - rmse.loc[recipe.MODELS] / naive.where(judged & (naive > 0))
@@ -480,7 +480,7 @@ for ax, step in zip(axes, steps, strict=True):
     ax.set_title(f"One {step} ahead")
 
 # %% [markdown] figure="recipe-intervals"
-# The recipe's forecasts and intervals at the end of the test period.
+# The recipe's forecasts and intervals at the end of the test years.
 # <!-- For each step, a hydrograph with shaded bands round the forecast. -->
 
 # %% [markdown]

@@ -9,11 +9,11 @@
 # %% [markdown]
 # # The recipe with weather
 #
-# Give the recipe the rain and the temperature up to today, and its error
-# one day ahead falls to 25% below the best baseline's, where flow alone
-# gives 8%. That is the median of 15 rivers that it was not developed on,
-# and no decomposition in this book comes near it. The gain fades within a
-# week, and most of it is lost if the rain is dated a day late.
+# Give the recipe the rain and the temperature up to today, and its error one day ahead falls to 25%
+# below the best baseline's, where flow alone gives 8%. That is the median of 15 rivers that it was
+# not developed on, and no decomposition in this book comes near it. The gain fades within a week,
+# and it depends on the hour at which the rain's day ends: with another source of weather, on small
+# basins, little of it is left.
 
 # %% tags=["remove-input", "stored"]
 import pandas as pd
@@ -579,7 +579,7 @@ plots.say(
 #
 # - A snow store moves water in time, and a soil store decides how much of it
 #   runs off. Each is a loop of a few lines.
-# - A day or two ahead, past weather is worth far more than any decomposition.
+# - A day or two ahead, past weather can be worth far more than any decomposition.
 # - Find out when your rain's day ends. Too early loses the gain, and too late
 #   is a leak that no audit can see.
 #

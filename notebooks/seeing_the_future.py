@@ -626,8 +626,8 @@ plots.say(report)
 # | 10. What does the pipeline score on a shuffled record? | Anything clearly above zero; or floods that are foreseen from flow alone |
 #
 # A warning sign is a reason to ask the authors, and no proof. The last question is the cheapest to
-# answer. Putting a record's values in random order turns it into white noise, so a score above zero
-# proves a leak. A score of zero rules out only the large ones, and for the rest there is the audit.
+# answer. Putting a record's values in random order turns it into white noise, so a score well
+# above zero proves a leak. A score of zero rules out only the large ones, and for the rest there is the audit.
 #
 # ## Exercises
 

@@ -541,7 +541,7 @@ plots.table(
 )
 
 # %% [markdown]
-# Choosing the river is one more way of choosing on the test period. Nobody need intend it: a study that finds nothing is seldom written up.
+# Choosing the river is one more way of choosing on the test years. Nobody need intend it: a study that finds nothing is seldom written up.
 #
 # ```{solution-end}
 # ```

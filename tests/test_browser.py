@@ -23,6 +23,7 @@ from wavecast_lib.plots.names import NAMES
 CHROMIUM = shutil.which("chromium")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not installed")
 
+SCROLLING = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"
 # The least contrast of any visible text in the article with the nearest background behind it.
 CONTRAST = """() => {
   const rgb = text => text.match(/[\\d.]+/g).map(Number);
@@ -130,10 +131,7 @@ def faults(page):
     cells = page.locator("article :is(th, td):visible").all_inner_texts()
     codes = [cell for cell in cells if cell.split(",")[0] in NAMES]
     codes += re.findall(r"\b[a-z0-9]+[_=][a-z0-9_]+\b|\bm23\b", text)
-    wide = page.locator("article .cell pre:visible").evaluate_all(
-        "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"
-    )
-    return codes, wide
+    return codes, page.locator("article .cell pre:visible").evaluate_all(SCROLLING)
 
 
 def test_the_textbook_shows_no_code_name_and_no_cell_scrolls(html, visit):
@@ -141,6 +139,14 @@ def test_the_textbook_shows_no_code_name_and_no_cell_scrolls(html, visit):
         page = visit(path.relative_to(html).as_posix())
         assert faults(page) == ([], []), path.name
         assert page.locator("article a[href*='glossary.html#term-']").count() >= 3, path.name
+
+
+def test_no_example_or_table_of_the_manual_scrolls(html, visit):
+    for path in html.glob("book/*.html"):
+        page = visit(path.relative_to(html).as_posix())
+        page.set_viewport_size({"width": 1280, "height": 800})
+        boxes = page.locator("article :is(pre, .pst-scrollable-table-container)")
+        assert not boxes.evaluate_all(SCROLLING), path.name
 
 
 def test_the_check_finds_code_names_and_wide_cells(visit):

@@ -70,7 +70,8 @@ class Audit:
                 lines.append(f"Cannot tell whether {name} looks ahead. {row.reason}")
                 continue
             reach = getattr(row, "reach", 1)
-            size = f"moved by {row.change:.3g}" if row.change < np.inf else "came or went"
+            change = float(f"{row.change:.3g}")
+            size = f"moved by {change:,g}" if change < np.inf else "came or went"
             lines.append(
                 f"Look-ahead found: {name} looks ahead by at least {reach:,.4g}"
                 f" day{'s' * (reach != 1)}. At worst, the forecast issued from"
@@ -196,7 +197,7 @@ class _Experiment:
             f"Your dates were read as targets, so a forecast may not use its own {period}."
             if self.by_target
             else f"Your dates were read as origins, so a forecast may use its own {period}. If they"
-            " are the dates being forecast, set `dated` to target."
+            " are the dates being forecast, set the option dated to target."
         )
         if names := ", ".join(self.unchanged):
             text += f" The audit could not change {names}: check that no later data went into that."

@@ -28,6 +28,7 @@ from wavecast_lib.evaluation.metrics import ratio
 from wavecast_lib.models.multiscale import multiscale_inputs
 from wavecast_lib.records import Needs, Window, season
 from wavecast_lib.records.steps import shift
+from wavecast_lib.records.words import typeset
 
 NEEDS = Needs("wavelet_arfima", "day", train_years=25, test_years=2, fewest_train_years=7)
 MODELS = ["wavelet_arfima", "ma_arfima", "haar_ar"]
@@ -132,7 +133,7 @@ class Study:
         return models.fit_logarithm(self.window.train)
 
     def describe_logarithm(self) -> str:
-        series, unit, log = self.window.series, self.window.unit, self.log
+        series, unit, log = self.window.series, typeset(self.window.unit), self.log
         if log.offset:
             return (
                 f"The river is dry on {(series == 0).sum():,} days, so 1% of the training mean"

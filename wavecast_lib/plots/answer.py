@@ -11,11 +11,12 @@ from wavecast_lib.chapter import RESULTS_VARIABLE
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.evaluation import pick, ranking
 from wavecast_lib.evaluation.ranking import is_baseline
-from wavecast_lib.plots.names import name, phrase
+from wavecast_lib.plots.names import called, name
 from wavecast_lib.plots.sentences import NOTHING, ahead, chance, p_value, percent
 from wavecast_lib.plots.style import BLUE, GREEN, ORANGE, panels
 from wavecast_lib.plots.text import say
 from wavecast_lib.records.steps import PER_YEAR, PLURAL
+from wavecast_lib.records.words import typeset
 from wavecast_lib.results import read_results
 
 # A search's single settings stay out, since the best of many would be chosen on the test years.
@@ -25,21 +26,16 @@ LARGE = 0.05  # a gain that a user would want the test to find
 FEWEST_YEARS = 5
 
 
-def _called(label: str) -> str:
-    model, _, variant = label.partition(";")
-    return phrase(model) + (f" ({phrase(variant)})" if variant else "")
-
-
 def standing(ranked: pd.DataFrame, step: str, lead: int | str = 1) -> str:
     """Who has the lowest RMSE in a ranking, how far below the best baseline's, and if by chance."""
     when, best = ahead(step, lead), ranked.index[0]
     if ranked.nse.isna().all():
         return f"{when}: {NOTHING}"
-    text = f"{when}, {_called(best)} has the lowest RMSE, and an NSE of {ranked.nse[best]:z.2f}."
+    text = f"{when}, {called(best)} has the lowest RMSE, and an NSE of {ranked.nse[best]:z.2f}."
     rivals = [label for label in ranked.index if is_baseline(label) != is_baseline(best)]
     if not rivals:
         return text
-    rival, row = _called(rivals[0]), ranked.loc[rivals[0]]
+    rival, row = called(rivals[0]), ranked.loc[rivals[0]]
     gap = f"RMSE is {percent(row.gain)} below that of"
     if is_baseline(best):
         return f"{text} So a baseline wins: its {gap} the nearest model, {rival}. {chance(row.p)}"
@@ -52,7 +48,7 @@ def advice(ranked: pd.DataFrame, simplest: str, step: str) -> str:
     if ranked.nse.isna().all():
         return standing(ranked, step)
     facts = standing(ranked, step).removeprefix(f"{when}, ")
-    use, reasons = _called(simplest), [facts[0].upper() + facts[1:]]
+    use, reasons = called(simplest), [facts[0].upper() + facts[1:]]
     if simplest != best:
         test = f", {p_value(row.p)}" if pd.notna(row.p) else ""
         reasons.append(
@@ -66,7 +62,7 @@ def advice(ranked: pd.DataFrame, simplest: str, step: str) -> str:
     if row.gain >= LARGE:
         above = ranked.loc[:simplest]
         beaten = (above.p[above.kind == row.kind] < 0.05).any()
-        use = _called(best) if beaten else f"{use} for ease, or {_called(best)} as the better bet"
+        use = called(best) if beaten else f"{use} for ease, or {called(best)} as the better bet"
         reasons.append(
             f"But the record is too short for the test to tell: {count} cannot settle that."
         )
@@ -95,8 +91,7 @@ def ranks(rankings: Mapping[str, pd.DataFrame], unit: str, lead: int | str = 1) 
         ax.set(title=ahead(step, lead), ylim=(len(table) - 0.5, -0.5))
         ax.margins(x=0.1)
         ax.grid(False, axis="y")
-    unit = unit.replace("m3", "m³").replace("^5", "⁵")
-    axes[-1].set(xlabel=f"RMSE ({unit}). Shorter is better; baselines are grey.")
+    axes[-1].set(xlabel=f"RMSE ({typeset(unit)}). Shorter is better; baselines are grey.")
 
 
 def _by_lead(
@@ -114,7 +109,7 @@ def _between(step: str, tables: dict[int | str, pd.DataFrame]) -> str:
     """The winners at the leads between the first and the last."""
     won: dict[str, list[str]] = {}
     for lead, table in list(tables.items())[1:-1]:
-        won.setdefault(_called(table.index[0]), []).append(str(lead))
+        won.setdefault(called(table.index[0]), []).append(str(lead))
     parts = [f"{model} at {', '.join(leads)}" for model, leads in won.items()]
     return f"In between, by {PLURAL[step]} ahead, the winner is {'; '.join(parts)}." if won else ""
 

@@ -122,6 +122,12 @@ def phrase(code: object) -> str:
     return _CODE.sub(lambda found: NAMES[found[1]] + (", " if found[2] else ""), str(code))
 
 
+def called(label: str) -> str:
+    """As a sentence's subject: "plain ARIMA (from daily flow)" for "arima;series=daily"."""
+    model, _, variant = label.partition(";")
+    return phrase(model) + f" ({phrase(variant)})" * bool(variant)
+
+
 def name(code: object) -> str:
     """As a label: "Damped anomaly", or "Wavelet ARMA, hindsight" for "dwt_arma, hindsight"."""
     text = phrase(code)

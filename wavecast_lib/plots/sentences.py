@@ -7,7 +7,7 @@ import pandas as pd
 
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.evaluation import pick
-from wavecast_lib.plots.names import phrase
+from wavecast_lib.plots.names import called
 
 NUMBERS = "one two three four five six seven eight nine ten eleven twelve"
 NOTHING = "The observations never change in the test years, so nothing can be judged."
@@ -23,8 +23,7 @@ def ahead(step: str, lead: int | str) -> str:
 
 
 def _subject(row: pd.Series) -> str:
-    variant = f" ({phrase(row.variant)})" if row.variant else ""
-    return phrase(row.model) + variant + " with hindsight" * (row.protocol == "hindsight")
+    return called(f"{row.model};{row.variant}") + " with hindsight" * (row.protocol == "hindsight")
 
 
 def _picked(scores: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
@@ -57,7 +56,7 @@ def compared(scores: pd.DataFrame, model: str, reference: str, **wanted: Any) ->
     """Who is ahead, by how much, and whether that could be chance. Pick the lead with `lead=`."""
     rows = _picked(scores, model=model, reference=[reference, ""], **wanted)
     values, row = rows.set_index("metric").value, rows.iloc[0]
-    skill, when, rival = values["skill"], ahead(row.step, row.lead), phrase(reference)
+    skill, when, rival = values["skill"], ahead(row.step, row.lead), called(reference)
     if np.isnan(values["nse"]):
         return f"{when}, the observations never change, so nothing can be judged."
     if np.isnan(skill):

@@ -31,10 +31,10 @@ def lines(
 
 
 def record(window: Window, ax: Axes | None = None) -> None:
-    """The window's observations, with the test period shaded."""
+    """The window's observations, with the test years shaded."""
     ax = ax or panels(height=2.6)
     ax.plot(window.observed, color="black", linewidth=0.5)
-    ax.axvspan(window.test_start, window.end, color=ORANGE, alpha=0.25, label="Test period")
+    ax.axvspan(window.test_start, window.end, color=ORANGE, alpha=0.25, label="Test years")
     ax.set(ylabel=axis_label(window))
     ax.legend(loc="upper left")
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from wavecast_lib.plots import names
 from wavecast_lib.records import Window
+from wavecast_lib.records.words import typeset
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -80,4 +81,4 @@ def axis_label(window: Window) -> str:
     """Such as "Flow (m³/s)"."""
     quantity = window.record.quantity
     name = "Volume" if window.totals and quantity == "flow" else quantity.capitalize()
-    return f"{name} ({window.unit.replace('m3', 'm³').replace('^5', '⁵')})"
+    return f"{name} ({typeset(window.unit)})"

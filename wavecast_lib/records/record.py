@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from wavecast_lib.records.steps import ADJECTIVE, PLURAL
+from wavecast_lib.records.words import typeset
 
 WEATHER = ["precip_mm", "tmin_c", "tmax_c", "rain_mm", "snowfall_cm", "snow_depth_cm"]
 
@@ -53,9 +54,9 @@ class Record:
 
     def __repr__(self) -> str:
         facts = self.summary()
+        gaps = f", with {facts['missing']:,} {PLURAL[self.step]} missing" * bool(facts["missing"])
         sentence = (
-            f"{self.name}: {ADJECTIVE[self.step]} {self.quantity} in {self.unit} (column"
-            f" '{self.column}' of {self.source}), {facts['start']} to {facts['end']}, with"
-            f" {facts['missing']:,} {PLURAL[self.step]} missing."
+            f"{self.name}: {ADJECTIVE[self.step]} {self.quantity} in {typeset(self.unit)} (column"
+            f" '{self.column}' of {self.source}), {facts['start']} to {facts['end']}{gaps}."
         )
         return " ".join([sentence, *self.notes])

@@ -145,7 +145,9 @@ class Window:
             f" ({self.n_train:,} {steps}), and testing from there to {self.end:%Y-%m-%d}"
             f" ({len(self.series) - self.n_train:,} {steps})."
         )
-        return " ".join([sentence, gaps if self.filled else "No value is missing.", *self.notes])
+        return " ".join(
+            [sentence, gaps if self.filled else "These years have no gap.", *self.notes]
+        )
 
 
 def listed_windows() -> pd.DataFrame:

@@ -6,6 +6,11 @@ def printable(text: str, most: int = 80) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text[:most])
 
 
+def typeset(unit: str) -> str:
+    """As on a page: m³/s for m3/s."""
+    return unit.replace("m3", "m³").replace("^5", "⁵")
+
+
 def listed(texts: list[str], most: int = 6) -> str:
     shown = ", ".join(repr(printable(text)) for text in texts[:most])
     return shown + (f" and {len(texts) - most:,} more" if len(texts) > most else "")

@@ -55,7 +55,7 @@ def _efficiencies(scores: pd.DataFrame, links: dict[str, str]) -> str:
             cells.append([links.get(site, "Median"), *texts])
         html += (
             f"<h2>Efficiency of the {ADJECTIVE[str(step)]} forecasts at lead {lead}</h2><p>Nash–"
-            "Sutcliffe efficiency of the causal models in each site's test period. 1 is perfect,"
+            "Sutcliffe efficiency of the causal models in each site's test years. 1 is perfect,"
             " and the best of each row is bold.</p>"
         ) + html_table(["Site", *(escape(name(model)) for model in wide.columns)], cells, "numbers")
     return html
@@ -116,7 +116,7 @@ def overview(chapter: str, done: dict[str, Path], failed: dict[str, str]) -> dic
         rows = [[links[site], *_reading(result)] for site, result in results.items()]
         html += _recommendations(results, links)
         html += _efficiencies(scores.reset_index(drop=True), links) + "<h2>What was read</h2>"
-        html += html_table(["Site", "Series", "Record", "Test period", "Missing", "Notes"], rows)
+        html += html_table(["Site", "Series", "Record", "Test years", "Missing", "Notes"], rows)
     table = scores.assign(site=scores.site.map(as_text))
     csv = table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
     return {"scores.csv": csv.encode(), "index.html": page(title, html).encode()}

@@ -182,9 +182,17 @@ class Study:
     def target(self) -> np.ndarray:
         return self.x[self.training + 1] - self.base[self.training]
 
+    @cached_property
+    def spread(self) -> float:
+        return float(self.target.std()) or 1.0
+
+    @cached_property
+    def y(self) -> np.ndarray:
+        return (self.target - self.target.mean()) / self.spread
+
     def choose(self, candidates: list[np.ndarray]) -> tuple[int, np.ndarray, RidgeCV]:
         """Which table gives ridge the least leave-one-out error, that table scaled, and its fit."""
-        train, y = self.training, (self.target - self.target.mean()) / (self.target.std() or 1.0)
+        train, y = self.training, self.y
         tables = [table.round(8) for table in candidates]  # else rounding error becomes an input
         tables = [StandardScaler().fit(table[train]).transform(table) for table in tables]
         ridges = [RidgeCV(PENALTIES).fit(table[train], y) for table in tables]
@@ -193,9 +201,7 @@ class Study:
 
     def learn(self, candidates: list[np.ndarray]) -> Iterator[tuple[str, np.ndarray]]:
         """Each learner's forecasts from the test origins. All choices use the training years."""
-        train, test, base = self.training, self.window.origins(), self.base
-        centre, spread = self.target.mean(), self.target.std() or 1.0
-        y = (self.target - centre) / spread
+        train, test, y = self.training, self.window.origins(), self.y
         _, inputs, ridge = self.choose(candidates)
         fitted, cut = {"ridge": ridge}, 3 * len(train) // 4
         for name, settings in self.learners().items():
@@ -205,7 +211,9 @@ class Study:
             ]
             fitted[name] = settings[np.argmin(np.square(misses).sum(axis=1))].fit(inputs[train], y)
         for name, learner in fitted.items():
-            forecast = base[test] + centre + spread * learner.predict(inputs[test])
+            forecast = (
+                self.base[test] + self.target.mean() + self.spread * learner.predict(inputs[test])
+            )
             yield name, self.scale * np.maximum(forecast, 0)
 
     def run(self, family: str) -> pd.DataFrame:
