@@ -537,7 +537,8 @@ for ax, study in zip(plots.panels(1, 2, height=2.8), studies, strict=True):
 
 # %% tags=["save"]
 def pipeline(changed: records.Window) -> pd.DataFrame:
-    runs = (changed, daily_engine), (changed.by_month(), "exact")
+    days = changed.shortened(1, len(changed.series))
+    runs = (days, daily_engine), (changed.by_month(), "exact")
     return evaluation.join(
         paper.Study(
             w, [1], threshold, engine, wavelets[:1], ["separate"]

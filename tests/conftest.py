@@ -20,6 +20,11 @@ ROOT = Path(__file__).parents[1]
 DATA_FOLDERS = [*map(Path, filter(None, os.environ.pop("WAVECAST_DATA", "").split(os.pathsep)))]
 
 
+def pytest_collection_modifyitems(items):
+    """The slowest first, so that no worker is left waiting at the end."""
+    items.sort(key=lambda item: item.path.name != "test_chapters.py")
+
+
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("WAVECAST_CACHE", str(tmp_path / "cache"))

@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from nbformat.v4 import new_code_cell
 
 from wavecast_lib.evaluation.backtest import KEY
 from wavecast_lib.records import load
@@ -26,6 +27,7 @@ from wavecast_lib.runner.course.notebooks import (
     without_solutions,
 )
 from wavecast_lib.runner.course.trial import Trial, perform
+from wavecast_lib.runner.execute import execute
 from wavecast_lib.runner.fingerprint import library_checksum
 from wavecast_lib.runner.markup import for_jupyter
 
@@ -76,6 +78,25 @@ QUICK = {
 }
 
 
+NO_AUDIT_OR_PICTURES = """
+import os
+import pandas as pd
+from wavecast_lib import evaluation, plots
+from wavecast_lib.runner.course import kernel
+kernel.begin(os.getcwd())
+evaluation.audit_window = lambda *_, **__: evaluation.Audit(pd.DataFrame(columns=["protocol", "moved"]))
+plots.audit_table = lambda _: None
+"""
+
+
+def forecast_only(chapter, pairs, site, folder):
+    """The chapter as far as its forecasts, which takes a third of the time."""
+    notebook = computation(read_chapter(chapter))
+    notebook.cells.insert(0, new_code_cell(NO_AUDIT_OR_PICTURES))
+    parameters = parse_parameters(notebook, pairs.split()) | {"site": str(site)}
+    execute(notebook, parameters, folder, variables={"WAVECAST_JOBS": "1"})
+
+
 @pytest.mark.parametrize("chapter", QUICK)
 def test_changing_the_future_changes_no_causal_forecast(chapter, command, tidy, tmp_path):
     site, cut, parameters = QUICK[chapter]
@@ -86,10 +107,11 @@ def test_changing_the_future_changes_no_causal_forecast(chapter, command, tidy, 
     changed = table.copy()
     later = changed.index > cut
     changed[later] *= np.random.default_rng(0).uniform(0, 3, changed[later].shape)
-    sites = ["--site", tidy(table, "before"), "--site", tidy(changed, "after")]
     options = [word for pair in parameters.split() for word in ("-p", pair)]
-    status, _, error = command("run", chapter, *sites, *options, "--out", tmp_path)
+    options += ["--site", tidy(table, "before"), "--jobs", 1, "--out", tmp_path]
+    status, _, error = command("run", chapter, *options)
     assert status == 0, error
+    forecast_only(chapter, parameters, tidy(changed, "after"), tmp_path / chapter / "after")
 
     before, after = (
         pd.read_csv(tmp_path / chapter / name / "forecasts.csv") for name in ("before", "after")

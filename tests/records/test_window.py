@@ -62,6 +62,13 @@ def test_a_month_needs_70_per_cent_of_its_days(tidy, delaware, missing, observed
     assert np.isfinite(window.series).all()
 
 
+def test_a_shortened_window_reaches_back_past_a_drought(tidy, delaware):
+    flow = delaware.mask(delaware.index.year.isin([2020, 2021, 2022]), 0)
+    window = choose_window(load(tidy(flow)), DAILY)
+    assert dates(window.shortened(2, 10)) == ["2019-01-01", "2023-01-01", "2023-01-10"]
+    assert dates(window.shortened(6, 10))[0] == "2017-01-01"
+
+
 def test_totals_are_volumes_and_rainfall_is_summed(tidy, delaware):
     volumes = choose_window(load(tidy(delaware)), Needs("test", "month", 8, 2, 4, totals=True))
     assert volumes.unit == "10^5 m3"

@@ -107,8 +107,13 @@ class Window:
         return np.r_[np.arange(self.n_train - 1, last, stride), last]
 
     def shortened(self, train_years: int, test_steps: int, test_months: int = 0) -> "Window":
-        """The years just before the test period and its first steps: enough for an audit."""
+        """The last training years and the first test steps: enough for an audit.
+
+        If the river was dry throughout those years, it takes more.
+        """
         earliest = self.test_start - pd.DateOffset(years=train_years)
+        while earliest > self.start and self.train[earliest:].nunique() < 2:
+            earliest -= pd.DateOffset(years=1)
         start = max(self.start, self.observed[:earliest].last_valid_index() or self.start)
         tested = self.observed[self.test_start :].dropna().index[:test_steps]
         end = last_day(tested, self.step)[-1]
