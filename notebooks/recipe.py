@@ -591,7 +591,8 @@ plots.table(
 # daily flow. Against the best of five, with the two that do, the recipe is
 # ahead on 11 rivers, by a median 3.8%, with a 95% interval from −1.8% to
 # 5.7%. From monthly means alone it is ahead on 10, by 2.3% (−1.3% to 5.9%).
-# So its monthly gain over a fair rival could be chance.
+# So its monthly gain over a fair rival could be chance
+# on so few rivers. In [the 400 basins](what_survives.py#what-does-help) it is about 3%, and clear.
 #
 # The third is met on every river by day, and in the median by month, where
 # a river's 120 months leave much to chance.
@@ -603,7 +604,7 @@ plots.table(
 # not in the table, but they are well behind the baselines.
 #
 # The wavelet inputs change the median RMSE by 0.3% at most on these rivers, and by 0.6% on [400
-# basins](what_survives.py#four-hundred-basins). Use the plain
+# basins](what_survives.py#what-does-help). Use the plain
 # recipe if you prefer the simpler model.
 #
 # ## Beside a published LSTM

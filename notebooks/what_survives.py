@@ -9,11 +9,11 @@
 # %% [markdown]
 # # What survives
 #
-# We ran the five papers' methods on thirty rivers, without hindsight. In the median river, none of
-# their decompositions did better than the same kind of model without it, and newer ones do no
-# better on 400 small basins. A day ahead, several models beat the naive forecasts by about 5%, with
-# wavelets or without; a month ahead, all of the papers' models lose. The one large gain that is
-# real comes from knowing today's rain.
+# We ran the papers' methods without hindsight, on thirty rivers and on 400 small basins. In the
+# median river, none of their decompositions did better than the same kind of model without it. A
+# day ahead, several models beat the naive forecasts, with wavelets or without; a month ahead, all
+# of the papers' models lose to them. The one large gain comes from today's rain, and it depends on
+# where the weather comes from.
 
 # %% tags=["parameters", "remove-cell"]
 results = None  # a folder of your own rivers' results, in place of the stored thirty
@@ -24,8 +24,8 @@ import pandas as pd
 
 from wavecast_lib import plots
 from wavecast_lib.exercises import check
+from wavecast_lib.results import listed_rivers
 from wavecast_lib.studies import across_rivers, pooled
-from wavecast_lib.studies.across_rivers import with_interval
 from wavecast_lib.studies.basins import listed_basins
 
 rivers = across_rivers.read_rivers(results)
@@ -65,51 +65,87 @@ plots.table(
 #
 # ## The study
 #
-# Each paper rests on one to six sites, and a method can be lucky on so few.
-# So we ran every paper's main models on
-# [thirty US rivers](../book/data.md#the-thirty-rivers), with the chapters' own
-# code, trained on 1951–1990 and tested on 1991–2000. The numbers here are
-# stored results, and this page only summarises them.
+# Each paper rests on one to six sites, and a method can be lucky on so few. So we ran every paper's
+# main models, with the chapters' own code and no hindsight, on two collections of US rivers.
 #
-# No search was thinned. We left out the twelve-month blocks, and the other
-# readings of each paper, except that of Wang et al. from daily flow. The
-# cross-wavelet models are scored on all months, so that all daily models share
-# their targets.
+# | | [Thirty rivers](../book/data.md#the-thirty-rivers) | [400 basins](../book/data.md#the-400-basins) |
+# |---|---|---|
+# | What they are like | Mostly large | Small, and often flashy |
+# | Training years | 40, to 1990 | 15, to September 1995 |
+# | Test years | The next ten | The next ten |
+# | Leads | The papers' own | One step |
 #
-# To redo the study, or to run it on your own gauges:
+# Of the basins, 26 are dry on over a tenth of their days, and 5 on over half. None is left out, and
+# no search was thinned. Where a paper can be read in several ways we ran our main reading, and for
+# Wang et al. also the one from daily flow. The cross-wavelet models are scored on all months, so
+# that all daily models share their targets.
 #
-# ```sh
-# wavecast replicate what_survives --check
-# wavecast replicate what_survives --site @gauges.txt --out mine
-# ```
-#
-# For the second, open this chapter in JupyterLab and set its parameter `results` to the folder `mine`. The tables and figures
-# will then be yours, while the prose still speaks of our thirty.
+# The numbers here are stored results, and this page only summarises them.
 
 # %%
-plots.say(rivers)
-main = [
-    (model, "causal", step, lead)
-    for step, lead, names in [
-        ("day", 1, "wavelet_arfima haar_ar best_dwt_svr ensemble m23 stepwise ann"),
-        ("day", 7, "wavelet_arfima haar_ar m23 stepwise ann"),
-        ("ten_day", 1, "emd_arima eemd_arima emd_arima;series=daily"),
-        ("month", 1, "best_dwt_svr ensemble emd_arima eemd_arima"),
-        ("month", "all", "dwt_arma emd_arma"),
+basins, listed = pooled.read_errors(), listed_basins()
+plots.say("The first collection:", rivers, "The second:", basins)
+lacking = [
+    plots.PAPERS[chapter]
+    for chapter, model, step in [
+        ("dwt_svr", "ensemble", "day"),
+        ("emd_arima", "emd_arima", "month"),
     ]
-    for model in names.split()
-]  # fmt: skip
+    if not basins.covers(model, step)
+]
+if lacking:
+    plots.say(
+        f"We have not run {' or '.join(lacking)} on all of the basins, so those rows of the figures are blank."
+    )
 
 # %% [markdown]
-# ## Two questions
+# ## Could it be chance?
 #
-# Is a method better than the naive forecasts? We set it against the best
-# baseline on each river. That rival is picked afterwards, which favours it. A
-# model that sees daily or ten-day flow also faces baselines that see as much.
+# On one river we would ask the Diebold–Mariano test whether a gain is real. But 120 months are few,
+# and that test then misses even large gaps. Many rivers together can say much more. If a method
+# were no better than its twin, it would be ahead on about half of them, and its median skill would
+# be near zero.
 #
-# And is it better than its twin, the same kind of model without the
-# decomposition? Only this second question says whether decomposing helps. We
-# use the fairest twin that each chapter has.
+# To learn how near, draw thirty rivers at random from the thirty, allowing repeats, and take their
+# median. From three rivers with skills of −4, −1 and 2, you might draw −4, −4 and 2, whose median
+# is −4, and then 2, −1 and −1, whose median is −1. Do that many times. The middle 95% of those
+# medians is a *bootstrap* interval. Here it is for the wavelet SVR ensemble, one month ahead.
+
+# %%
+ensemble = [("ensemble", "causal", "month", 1)]
+skill = rivers.skill("twin", ensemble).iloc[:, 0].dropna()
+
+rng, medians = np.random.default_rng(0), []
+for _ in range(2000):
+    medians.append(np.median(rng.choice(skill, len(skill))))
+
+low, high = np.percentile(medians, [2.5, 97.5])
+
+# %%
+above, below = plots.panels(2, height=3, sharex=True, height_ratios=[1, 2])
+plots.swarms(skill.to_frame("Rivers"), above)
+below.hist(medians, 20, color=plots.GREEN)
+below.axvspan(low, high, color=plots.GREEN, alpha=0.15)
+below.set(xlabel="RMSE below the twin's (%)", ylabel="Draws")
+for ax in (above, below):
+    ax.axvline(0, color="black", linewidth=0.8)
+
+# %% [markdown] figure="survives-bootstrap"
+# Above, a dot for each river and a bar at their median. Below, the medians of 2,000 draws, with the middle 95% shaded.
+# <!-- A wide scatter of dots on both sides of zero, above a narrow histogram that lies to the left of zero. -->
+
+# %% [markdown]
+# Single rivers fall on both sides of zero, and the test finds a clear difference on none of them.
+# Yet the median is well pinned down, and its whole interval is below zero.
+#
+# One thing is still wrong. Neighbouring rivers share their weather, and one storm may decide the
+# scores of twenty basins, so they are not separate pieces of evidence. From here on the bootstrap
+# therefore draws whole regions, the USGS's major drainage basins, in place of single rivers.
+#
+# ## Does decomposing help?
+#
+# To answer that, we set each model against its twin: the same kind of model without the
+# decomposition. We use the fairest twin that each chapter has.
 #
 # | Method | Its twin |
 # |---|---|
@@ -120,88 +156,89 @@ main = [
 # | The wavelet SVR ensemble | An ensemble of plain SVRs, weighted in the same way |
 # | The cross-wavelet models | The seasonal increment |
 #
-# The Haar autoregression and the neural network have no true twin. They stand
-# beside moving-average ARFIMA and the seasonal increment, which are models of
-# another kind.
+# The Haar autoregression has no true twin. It stands beside moving-average ARFIMA, which is a model
+# of another kind.
 
 # %%
-axes = plots.panels(1, 2, height=7, sharey=True)
-titles = {"fair": "Against the best baseline", "twin": "Against its twin"}
-for ax, (reference, title) in zip(axes, titles.items(), strict=True):
-    ax.axvline(0, color="black", linewidth=0.8)
-    skill = rivers.skill(reference, main).clip(-80, 40)
-    plots.swarms(skill, ax, title=title, xlabel="Skill (%)")
+decomposed = {
+    "day": "wavelet_arfima haar_ar best_dwt_svr ensemble m23 stepwise",
+    "ten_day": "emd_arima eemd_arima emd_arima;series=daily",
+    "month": "dwt_arma emd_arma best_dwt_svr ensemble emd_arima eemd_arima",
+}
+plain = {
+    "day": "ma_arfima svr;lags=averaged seasonal_increment ann",
+    "ten_day": "arima arima;series=daily",
+    "month": "arma svr;lags=averaged arima",
+}
 
-# %% [markdown] figure="survives-spread"
-# Skill without hindsight: a dot for each river, and a bar at the median. Further right is better. Dots beyond −80% and 40% are drawn at those limits.
-# <!-- Twenty-one rows of dots in two panels. On the right, every median is at or below zero but the network's. -->
+
+def on_thirty(model: str, step: str) -> tuple:
+    return model, "causal", step, "all" if model.endswith("arma") else 1
+
+
+def gains(model: str, rival: str, step: str) -> dict:
+    """Each river's skill against its "twin" or its "best" baseline."""
+    reference = rival.replace("best", "fair")
+    thirty = rivers.skill(reference, [on_thirty(model, step)])
+    found = {"rivers": thirty.iloc[:, 0]}
+    if basins.covers(model, step):
+        found["basins"] = basins.skill(model, rival, step)
+    return found
+
+
+def both(rows: dict, xlabel: str) -> pd.DataFrame:
+    """A panel for each step and collection. Returns the numbers drawn."""
+    sizes = [len(each) + 1 for each in rows.values()]
+    axes = plots.panels(
+        len(rows), 2, 0.9 + 0.27 * sum(sizes), height_ratios=sizes,
+        sharex="row", sharey="row",
+    )  # fmt: skip
+    tables = {}
+    for pair, (step, each) in zip(axes, rows.items(), strict=True):
+        for ax, place in zip(pair, ["rivers", "basins"], strict=True):
+            table = pd.DataFrame({
+                name: pooled.pool(found[place])
+                for name, found in each.items() if place in found
+            }).T  # fmt: skip
+            if table.empty:
+                ax.set_axis_off()
+                continue
+            count = table.pop("rivers").max()
+            title = f"{plots.ahead(step, 1)}\n{count:.0f} {place}"
+            plots.medians(table.reindex(each), ax, title=title)
+            tables[title.replace("\n", ", ")] = table
+    ax.figure.supxlabel(xlabel, size="medium")
+    plots.show()
+    return pd.concat(tables)
+
+
+against_twins = both(
+    {
+        step: {name: gains(name, "twin", step) for name in names.split()}
+        for step, names in decomposed.items()
+    },
+    "RMSE below the twin's (%)",
+)
+
+# %% [markdown] figure="survives-twin"
+# The papers' models against their twins, without hindsight: the median river, with its 95% interval. To the right of the line, decomposing helps. Each row of panels has its own scale. On the thirty rivers, wavelet ARMA and EMD-ARMA are scored over six-month blocks.
+# <!-- Rows of dots with short lines, in two columns. Every dot is at zero or to the left of it. -->
+
+# %%
+NUMBERS = (
+    "Median skill, its interval, and the share of rivers won, in per cent."
+)
+plots.table(against_twins, f"Against the twin. {NUMBERS}", 1, True)
 
 # %% [markdown]
-# Look at the right panel first. Every bar is on the line or to the left of it,
-# except the network's, and the network has no decomposition. It is the only
-# model that sees the day's weather, and [a later chapter](recipe_weather.py)
-# follows that clue.
+# No dot lies to the right of the line, in either collection. One day ahead the gaps are small: the
+# decomposition makes a few per cent of difference at most. At ten days and by the month it can do
+# real harm. Those are the methods that forecast each component from its end, where a decomposition
+# is least to be trusted.
 #
-# On the left, the ARFIMA and Haar models and the SVR ensemble are 4% to 5%
-# better than the best baseline at one day. Their twins gain as much or
-# more. At ten days and by the month every median is below zero. That says
-# little about wavelets, because the twins lose as well: plain ARMA by 6%,
-# the ensemble of plain SVRs by 8%, and plain ARIMA by 19%. None of them is
-# told the season, and climatology is.
-#
-# ### Could it be chance?
-#
-# On one river we would ask the Diebold–Mariano test. But 120 months are few,
-# and that test then misses even large gaps. Thirty rivers together can say
-# much more. If a method were no better than its twin, it would be ahead on
-# about fifteen of them, and its median skill would be near zero.
-#
-# To learn how near, draw thirty rivers at random from the thirty, allowing
-# repeats, and take their median. Do that many times. The middle 95% of those
-# medians is a *bootstrap* interval. Here it is for the SVR ensemble, one month
-# ahead.
-
-# %%
-ensemble = [("ensemble", "causal", "month", 1)]
-skill = rivers.skill("twin", ensemble).iloc[:, 0].dropna()
-
-rng, medians = np.random.default_rng(0), []
-for _ in range(2000):
-    medians.append(np.median(rng.choice(skill, len(skill))))
-
-print(np.percentile(medians, [2.5, 50, 97.5]).round(1))
-
-# %% [markdown]
-# The whole interval is below zero, although the test on single rivers finds
-# no difference on any of them. Neighbouring rivers share their weather, so
-# such an interval is a little too narrow.
-#
-# The folded tables give it for every row of the figure. They also count the
-# rivers that are clearly *won* or *lost*. Thirty tests would give a win or two
-# by chance, so we hold each row's false discovery rate to 5% (Benjamini and
-# Hochberg 1995).
-
-
-# %%
-def verdicts(reference: str, forecasts: list) -> pd.DataFrame:
-    medians = rivers.skill(reference, forecasts).apply(with_interval)
-    table = medians.to_frame("median skill (%)")
-    return table.join(rivers.outcomes(reference, forecasts))
-
-
-plots.table(verdicts("fair", main), "Against each river's best baseline.")
-plots.table(verdicts("twin", main), "Against the fairest twin.")
-every = [f for f in rivers.forecasts("causal") if "recipe" not in f[0]]
-for reference in ("persistence", "climatology", "damped_anomaly", "twin"):
-    rows = [
-        f
-        for f in every
-        if rivers.skill(reference, [f]).notna().any(axis=None)
-    ]
-    plots.table(
-        verdicts(reference, rows),
-        f"Every model at every lead, against {plots.phrase(reference).replace('twin', 'its twin')}.",
-    )
+# One row needs care. In the basins, wavelet ARMA and EMD-ARMA forecast a single month with settings
+# that were chosen for six, and so does their twin. That is not the paper's task, and the first
+# month is the one most exposed to the ends. So judge that paper by the left panel.
 
 # %% [markdown]
 # ### The twin decides the answer
@@ -230,19 +267,112 @@ plots.gains(
 )
 
 # %% [markdown] figure="survives-twins"
-# The wavelet SVR ensemble against three rivals without wavelets. The last is its fair twin.
+# The wavelet SVR ensemble against three rivals without wavelets, on the thirty rivers. The last is its fair twin.
 # <!-- Three groups of three bars. The ensemble's lead shrinks with each fairer rival, and ends below zero. -->
 
 # %% [markdown]
 # By the month, one multiplier takes away most of the lead. With a memory as
 # well, the plain model is ahead. So the lead at two months that we found on
-# [the Eel](dwt_svr.py#verdicts) does not carry over to other rivers.
+# [the Eel](dwt_svr.py#verdicts) does not carry over to the thirty.
 
 # %% [markdown]
+# ## Does anything beat the naive forecasts?
+#
+# A model can lose to its twin and still be worth having. So now the rival is the best baseline on
+# each river. That rival is picked afterwards, which favours it. A model that sees daily or ten-day
+# flow also faces baselines that see as much. The twins are in the figure too, in orange. So is
+# the neural network of Adamowski (2008), which has no decomposition.
+
+# %% tags=["hide-input"]
+against_baselines = both(
+    {
+        step: {
+            name: gains(name, "best", step)
+            for name in f"{names} {plain[step]}".split()
+        }
+        for step, names in decomposed.items()
+    },
+    "RMSE below the best baseline's (%)",
+)
+
+# %% [markdown] figure="survives-baselines"
+# The same models and their twins, against each river's best baseline.
+# <!-- Rows of dots with short lines, in two columns. Several of the daily models lie to the right of zero, and all the others to the left. -->
+
+# %%
+plots.table(
+    against_baselines, f"Against the best baseline. {NUMBERS}", 1, True
+)
+
+# %% [markdown]
+# One day ahead, the ARFIMA and Haar models and the SVR ensemble are 4% to 5% better than the best
+# baseline on the thirty rivers. Their twins gain as much or more. The network does best of all. It
+# is the only model here that sees the day's weather, and we shall follow that clue.
+#
+# At ten days and by the month every dot is left of the line. That says little about wavelets,
+# because the twins lose as well: on the thirty rivers plain ARMA by 6%, the ensemble of plain SVRs
+# by 8%, and plain ARIMA by 19%. None of them is told the season, and climatology is.
+#
+# The figures show one step ahead. On the thirty rivers we also have the longer leads, at which some
+# of the papers claim most. They are in the folded tables, and tell the same story. Those tables
+# count the rivers that are clearly *won* or *lost*. Thirty tests would give a win or two by chance,
+# so we hold each row's false discovery rate to 5% (Benjamini and Hochberg 1995).
+
+
+# %%
+def verdicts(reference: str, forecasts: list) -> pd.DataFrame:
+    medians = rivers.skill(reference, forecasts).median().dropna()
+    table = medians.to_frame("median skill (%)")
+    return table.join(rivers.outcomes(reference, forecasts))
+
+
+every = [f for f in rivers.forecasts("causal") if "recipe" not in f[0]]
+rivals = {"twin": "its twin", "fair": "the best baseline"}
+for reference in [*rivals, "persistence", "climatology", "damped_anomaly"]:
+    rival = rivals.get(reference, plots.phrase(reference))
+    split = [f for f in every if f[0] not in ("ann", "svr_three_lags")]
+    plots.table(
+        verdicts(reference, split if reference == "twin" else every),
+        f"The thirty rivers: every model at every lead, against {rival}.",
+        1,
+    )
+
+# %% [markdown]
+# RMSE is decided by floods. So the next tables score high and low flows apart: the quarter of the
+# origins with the highest flow, and the quarter with the lowest. We sort by the flow at the origin,
+# because that is what a forecaster knows.
+
+# %%
+main = [
+    on_thirty(name, step)
+    for step, names in decomposed.items()
+    for name in names.split()
+] + [on_thirty("ann", "day")]
+for reference, rival in {
+    "damped_anomaly": "the damped anomaly",
+    "twin": "the twin",
+}.items():
+    parts = {
+        f"{flows} flow": rivers.skill(reference, main, flows).median()
+        for flows in ("high", "low")
+    }
+    plots.table(
+        pd.DataFrame(parts),
+        f"The thirty rivers: median skill (%) against {rival}, by flow at the origin.",
+        1,
+        True,
+    )
+
+# %% [markdown]
+# The ten-day and monthly methods lose most after high flows. The models of log flow do their best
+# at low flow, where they follow a recession well. The network is the
+# opposite: it wins when the river is high. The EMD-ARIMA models do beat
+# plain ARIMA at low flow, though not the damped anomaly.
+#
 # ## The size of the leak
 #
 # How much could hindsight add to a published score? Here each model with
-# hindsight is set against its own causal form. Wavelet ARFIMA and the
+# hindsight is set against its own causal form, on the thirty rivers. Wavelet ARFIMA and the
 # EMD-ARIMA models are causal as printed, so for them we made up a leaky
 # form, to see what their authors avoided.
 
@@ -264,6 +394,8 @@ plots.swarms(
 plots.table(
     verdicts("causal", rivers.forecasts("hindsight")),
     "Hindsight against causal, at every lead.",
+    1,
+    True,
 )
 
 # %% [markdown]
@@ -274,183 +406,70 @@ plots.table(
 # finest details, and the network trade today's rain, which is about to
 # reach the gauge, for tomorrow's.
 #
-# ## High flows and low
+# ## What does help?
 #
-# RMSE is decided by floods. So here are the quarter of the origins with the highest flow, and the quarter with the lowest, apart. We sort by the flow
-# at the origin, because that is what a forecaster knows.
+# The next two chapters build a model from what worked: [the recipe](recipe.py), a regression on
+# recent log flow and the season. We can add things to it one at a time, and ask what each is worth.
+# It was developed on half of the thirty rivers, so here we use only the other half.
 
-# %%
-parts = {
-    f"{flows.capitalize()} flow at the origin": rivers.skill(
-        "damped_anomaly", main, flows
-    ).median()
-    for flows in ("high", "low")
-}
-ax = plots.panels(height=6)
-ax.axvline(0, color="black", linewidth=0.8)
-plots.dots(pd.DataFrame(parts), ax, xlabel="Median skill (%)")
-
-# %% [markdown] figure="survives-flows"
-# Skill against the damped anomaly, when the river is high and when it is low.
-# <!-- Rows of two dots. For the ten-day and monthly methods the dot for high flow lies far to the left. -->
-
-# %%
-for reference, title in {
-    "damped_anomaly": "the damped anomaly",
-    "twin": "the twin",
-}.items():
-    parts = {
-        flows: rivers.skill(reference, main, flows).apply(with_interval)
-        for flows in ("high", "low")
-    }
-    plots.table(
-        pd.DataFrame(parts),
-        f"Median skill (%) against {title}, by flow at the origin.",
-    )
-
-# %% [markdown]
-# The ten-day and monthly methods lose most after high flows. The models of log flow do their best
-# at low flow, where they follow a recession well. The network is the
-# opposite: it wins when the river is high. The EMD-ARIMA models do beat
-# plain ARIMA at low flow, though not the damped anomaly.
-#
-# ## Which rivers?
-#
-# A river's *memory* is the autocorrelation of its anomalies at one step. Its *seasonality* is the share of its monthly variance that climatology explains.
-
-# %%
-traits = rivers.traits
-pairs = {
-    "memory by day": [
-        ("wavelet_arfima", "causal", "day", 1),
-        ("ensemble", "causal", "day", 1),
-    ],
-    "seasonality": [
-        ("dwt_arma", "causal", "month", "all"),
-        ("ensemble", "causal", "month", 1),
-    ],
-}
-for ax, (trait, forecasts) in zip(
-    plots.panels(1, 2, height=3.3), pairs.items(), strict=True
-):
-    for (name, skill), marker in zip(
-        rivers.skill("fair", forecasts).items(), "os", strict=True
-    ):
-        ax.plot(
-            traits[trait],
-            skill,
-            marker,
-            label=plots.name(name),
-            **plots.style(name),
-        )
-    ax.axhline(0, color="black", linewidth=0.8)
-    ax.set(xlabel=trait.capitalize(), ylabel="Skill over best baseline (%)")
-    ax.legend()
-
-# %% [markdown] figure="survives-traits"
-# Skill against two traits of the river.
-# <!-- Two scatter plots. Daily skill tends to rise with memory, and monthly skill to fall with seasonality. -->
-
-# %%
-skill = rivers.skill("fair", main)
-ranks = pd.DataFrame(
-    {
-        trait: skill.corrwith(traits[trait], method="spearman")
-        for trait in traits
-    }
-)
-plots.table(
-    ranks,
-    "Rank correlation of skill over the best baseline with each trait. With 30 rivers, chance gives up to ±0.36.",
-)
-
-# %% [markdown]
-# Memory helps the daily models of flow, since a slow river's recent rise or fall says more about
-# tomorrow. The network gains most where memory is short and rain decides. Strong seasons count
-# against the ARMA and EMD methods, because they must learn a cycle that climatology simply looks
-# up.
-#
-# ## Four hundred basins
-#
-# Thirty large rivers may be a poor sample. So we also use
-# [400 small basins](../book/data.md#the-400-basins) from across the United
-# States, trained on water years 1981–1995 and tested on the ten after. Many are
-# flashy, 26 are dry on over a tenth of their days, and 5 on over half. None is
-# left out. The stored results are one step ahead, for the recipes, [today's
-# methods](todays_methods.py) and the models of Adamowski (2008). The other four papers' models are
-# not among them.
-#
-# With so many, neighbours matter: one storm may decide the scores of twenty
-# basins. So here the bootstrap draws whole regions, the USGS's major drainage
-# basins, in place of single rivers.
-
-# %%
-basins, listed = pooled.read_errors(), listed_basins()
+# %% tags=["hide-input"]
+judging = listed_rivers().index[listed_rivers() == "judging"]
+stored = across_rivers.read_rivers() if results else rivers
+wet = across_rivers.read_rivers(chapter="recipe_weather")
 questions = {
-    "day": [
-        ("Does a regression help?", "recipe_plain", "best"),
-        ("Do wavelet inputs add to it?", "recipe", "twin"),
-        ("Does Daymet's weather?", "recipe_weather", "twin"),
-        ("Do cross-wavelets help a calendar?", "m23", "twin"),
-    ],
-    "month": [
-        ("Does a regression help?", "recipe_plain", "best"),
-        ("Do wavelet inputs add to it?", "recipe", "twin"),
-        ("Does Daymet's weather?", "recipe_weather", "twin"),
-        *(
-            (f"Does {name.upper()} help ridge?", f"{name}_ridge", "twin")
-            for name in ("vmd", "ceemdan", "ssa", "modwt")
-        ),
-    ],
-}
-answers = {
-    step: pd.DataFrame(
-        {
-            question: pooled.pool(basins.skill(model, rival, step))
-            for question, model, rival in rows
+    "The plain recipe, over the best baseline": (stored, "recipe_plain", "best"),
+    "Wavelet inputs, over the plain recipe": (stored, "recipe", "twin"),
+    "Weather, over the plain recipe": (wet, "recipe_weather", "twin"),
+}  # fmt: skip
+
+
+def answers(step: str) -> dict:
+    found = {}
+    for question, (source, model, rival) in questions.items():
+        reference = {"best": "fair", "twin": "recipe_plain"}[rival]
+        skill = source.skill(reference, [(model, "causal", step, 1)])
+        found[question] = {
+            "rivers": skill.loc[judging].iloc[:, 0],
+            "basins": basins.skill(model, rival, step),
         }
-    ).T
-    for step, rows in questions.items()
-}
-axes = plots.panels(2, height=4, sharex=True, height_ratios=[4, 7])
-for ax, (step, table) in zip(axes, answers.items(), strict=True):
-    plots.medians(table, ax, title=f"One {step} ahead")
-ax.set(xlabel="RMSE below the rival's (%)")
-plots.show()
+    return found
 
-# %% [markdown] figure="survives-basins"
-# The median of 400 basins, with its 95% interval. In each panel the first row sets the plain recipe against the best baseline, and the others set a model against its twin.
-# <!-- Eleven dots with short lines. The regression's are well to the right of zero, and the decompositions' are at zero or to the left. -->
 
-# %%
-plots.say(basins)
-plots.table(
-    pd.concat(answers),
-    "Median skill, its interval, and the share of basins won, in per cent.",
-    1,
+additions = both(
+    {step: answers(step) for step in ("day", "month")},
+    "RMSE below the rival's (%)",
 )
 
+# %% [markdown] figure="survives-helps"
+# Three additions, and what each is worth in the median river.
+# <!-- Four panels of three dots with short lines. Those of the wavelet inputs are at zero. That of weather, one day ahead on the rivers, is far to the right. -->
+
+# %%
+plots.table(additions, f"The recipes. {NUMBERS}", 1, True)
+
 # %% [markdown]
-# Decomposing does no more here than it did on the thirty. The cross-wavelet model, and
-# ridge with each of today's decompositions, are
-# within 1% of their twins, and on the wrong side.
+# One day ahead the plain recipe beats the best baseline in both collections, and on 94% of the
+# basins. Wavelet inputs add nothing to that. By the month they add 0.6% in the basins. That gain is
+# no accident, but it need not be due to wavelets: those inputs look back 128 days, and the plain
+# recipe only 30.
 #
-# The regression is another matter. One day ahead the plain recipe is 7% better than the best
-# baseline, and ahead on 94% of the basins. Wavelet inputs add nothing to that. By the month they
-# add 0.6%. That gain is no accident, but it need not be due to wavelets: those inputs look back 128
-# days, and the plain recipe only 30.
-#
-# Weather adds only 2% by the day, far less than on the thirty rivers. These basins answer
-# rain within hours, and Daymet's day ends about half a day before the flow's, so [the evening's
-# rain is missing](recipe_weather.py#check-your-own-file).
+# Weather is the one large gain, and the least sure. It takes a fifth off the error on the rivers, and
+# only 2% in the basins. Small basins answer rain within hours. Their weather is also from another
+# source, Daymet, whose day ends about half a day before the flow's, so the evening's rain is
+# missing. And we do not know that the rivers' rain day ends in time, so part of their gain
+# [may be a leak](recipe_weather.py#on-thirty-rivers).
 #
 # ### Where does anything help?
+#
+# A median could hide a region or a kind of river where a method does well. With 400 basins we can
+# look. For a decomposition we take the one with the best claim by the month, which is VMD from
+# [today's methods](todays_methods.py).
 
 # %%
 maps = {
     "A regression, over the best baseline, one day ahead": basins.skill("recipe_plain", "best", "day"),
     "Weather, over the plain recipe, one day ahead": basins.skill("recipe_weather", "twin", "day"),
-    "VMD, over plain ridge, one month ahead": basins.skill("vmd_ridge", "twin", "month"),
+    "VMD, over the plain network, one month ahead": basins.skill("vmd_network", "twin", "month"),
 }  # fmt: skip
 axes = plots.panels(3, height=8.4, sharex=True)
 for ax, (title, skill) in zip(axes, maps.items(), strict=True):
@@ -498,20 +517,54 @@ for row, (title, skill) in zip(axes, maps.items(), strict=True):
 # of the West, where today's warmth is tomorrow's melt. In the flashiest fifth it adds nothing,
 # since their floods come from rain that has yet to fall.
 #
-# The third row has no such pattern. VMD gains on about half of the basins and loses on the rest, as
-# chance would have it.
-#
+# The third row has no such pattern. VMD gains in some basins and loses in rather more, in every
+# part of the country. The folded table asks the same of the papers' models, and finds no kind of
+# basin in which their decompositions help.
+
+# %%
+traits = pd.DataFrame(kinds)
+skills = pd.DataFrame({
+    f"{name}, 1 {step}": found["basins"]
+    for step, names in decomposed.items()
+    for name in names.split()
+    if "basins" in (found := gains(name, "twin", step))
+})  # fmt: skip
+fifths = {
+    (kind, end): skills[
+        pd.qcut(values.rank(method="first"), 5, labels=False) == k
+    ].median()
+    for kind, values in traits.items()
+    for end, k in {"least": 0, "most": 4}.items()
+}
+plots.table(
+    pd.DataFrame(fifths),
+    "The papers' models: median skill (%) against the twin, in the fifths of the basins with the least and the most of each trait.",
+    1,
+    True,
+)
+
+# %% [markdown]
 # ## What to use
 #
 # - Always compute the baselines. By the month, the best of them beats all the papers' methods in the median.
 # - For a few days ahead, use a model of log flow with several past values,
 #   such as [the recipe](recipe.py).
-# - If you can get the rainfall, use it. [It is worth
+# - If you can get today's rainfall, try it. [It can be worth
 #   more](recipe_weather.py) than any decomposition.
 #
-# These are gap-free basins of one country, and a few families of methods. Another may do better.
+# These are gap-free rivers of one country, and a few families of methods. Another may do better.
 # The way to show it is the audit, a fair twin, and many rivers. For one
-# river of your own, [compare them all](compare.py).
+# river of your own, [compare them all](compare.py). To redo the study of the thirty, or to run it on
+# your own gauges:
+#
+# ```sh
+# wavecast replicate what_survives --check
+# wavecast replicate what_survives --site @gauges.txt --out mine
+# ```
+#
+# For the second, open this chapter in JupyterLab and set its parameter `results` to the folder
+# `mine`. Your rivers then take the place of the thirty in every figure but that of the recipes, while
+# the prose still speaks of ours. [The basins](../book/data.md#the-400-basins) can be redone too.
 
 # %% [markdown]
 # ## Exercises

@@ -1,12 +1,32 @@
 """The chapters' sentences about many rivers follow from the stored tables."""
 
+import numpy as np
 import pandas as pd
+import pytest
 
 from wavecast_lib.studies import pooled
 from wavecast_lib.studies.basins import listed_basins
 from wavecast_lib.studies.todays_methods import MODELS, TOO_FAR, WHOLE
 
 THIRTY, BASINS = pooled.read_errors("todays_methods"), pooled.read_errors("basins")
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 40])
+def test_pooling_draws_whole_regions(count):
+    rng = np.random.default_rng(count)
+    sites = [f"USGS-{rng.integers(1, 6):02}{n:06}" if n % 7 else f"own {n}" for n in range(count)]
+    skill = pd.Series(rng.normal(size=count), sites)
+    regions = [g.to_numpy() for _, g in skill.groupby(lambda s: s[:7] if "USGS" in s else s)]
+    draws = np.random.default_rng(0).integers(len(regions), size=(pooled.DRAWS, len(regions)))
+    medians = [np.median(np.concatenate([regions[i] for i in draw])) for draw in draws]
+    interval = pooled.pool(skill)[["low", "high"]]
+    assert list(interval) == pytest.approx(np.percentile(medians, [2.5, 97.5]))
+
+
+def test_a_model_that_lacks_some_rivers_is_not_taken_for_all():
+    table = pd.DataFrame({"a causal day": [1, 2], "b causal day": [1, np.nan]})
+    assert [pooled.Errors(table, []).covers(name, "day") for name in "abc"] == [True, False, False]
+    assert pooled.pool(table["b causal day"][1:]).rivers == 0
 
 
 def test_no_river_is_left_out():
@@ -36,6 +56,9 @@ def test_hindsight_typically_halves_their_errors():
 def test_the_recipes_in_the_basins():
     plain = pooled.pool(BASINS.skill("recipe_plain", "best", "day"))
     assert (round(plain["median"]), round(plain.won)) == (7, 94)
+    monthly = pooled.pool(BASINS.skill("recipe", "best", "month"))
+    assert round(monthly["median"]) == 3 and monthly.low > 0
+    assert round(BASINS.skill("recipe_weather", "twin", "day").median()) == 2
     judging = listed_basins().query("half == 'judging'").lstm_nse
     ahead = [
         (BASINS.nse(model, "day lstm_years")[judging.index] > judging).sum()

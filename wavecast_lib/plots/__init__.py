@@ -5,7 +5,7 @@ from wavecast_lib.plots.comparisons import dots, gains, heatmap, marks, medians,
 from wavecast_lib.plots.diagram import diagram
 from wavecast_lib.plots.forecasts import by_lead, fan, hydrograph, scatter
 from wavecast_lib.plots.names import PAPERS, name, phrase
-from wavecast_lib.plots.sentences import compared, p_value, winner
+from wavecast_lib.plots.sentences import ahead, compared, p_value, winner
 from wavecast_lib.plots.series import autocorrelations, components, lines, periodogram, record
 from wavecast_lib.plots.spectra import cross_scalogram, scalogram
 from wavecast_lib.plots.style import (
@@ -33,6 +33,7 @@ __all__ = [
     "RED",
     "SKY",
     "advice",
+    "ahead",
     "audit_table",
     "autocorrelations",
     "axis_label",

@@ -72,7 +72,8 @@ def for_readers(notebook: NotebookNode) -> NotebookNode:
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     for before, cell in zip([None, *code], code, strict=False):
         if _sets_parameters(cell):
-            _fold(cell, "Show the parameters")
+            given = tagged(cell, "injected-parameters")
+            _fold(cell, "Show those given for this run" if given else "Show the parameters")
         elif before and _sets_parameters(before):
             _fold(cell, "Show the set-up")
     for cell in _presentation(notebook):

@@ -27,12 +27,20 @@ def pool(skill: pd.Series) -> pd.Series:
     """The median over rivers with its 95% interval, the share of them that is won, and their count.
 
     Neighbours share their weather, so the bootstrap draws whole regions: the USGS's major basins,
-    which are the first two digits of an id.
+    which are the first two digits of an id. Any other river is a region of its own.
     """
-    seen, rng = skill.dropna(), np.random.default_rng(0)
-    regions = [rows.to_numpy() for _, rows in seen.groupby(seen.index.str[5:7])]
-    draws = rng.integers(len(regions), size=(DRAWS, len(regions)))
-    medians = [np.median(np.concatenate([regions[i] for i in draw])) for draw in draws]
+    seen, rng = skill.dropna().sort_values(), np.random.default_rng(0)
+    if seen.empty:
+        return pd.Series(dict.fromkeys(["median", "low", "high", "won"], np.nan) | {"rivers": 0})
+    places = seen.index.str.replace(r"^(USGS-\d\d)\d+$", r"\1", regex=True)
+    region, names = pd.factorize(places, sort=True)
+    draws = rng.integers(len(names), size=(DRAWS, len(names)))
+    times = np.array([np.bincount(draw, minlength=len(names)) for draw in draws])
+    # The rivers are in order, so a draw's median is where their count reaches half of its total.
+    counted = times[:, region].cumsum(axis=1)
+    half = counted[:, -1:] / 2
+    middle = [(counted >= half).argmax(axis=1), (counted > half).argmax(axis=1)]
+    medians = seen.to_numpy()[middle].mean(axis=0)
     low, high = np.percentile(medians, [2.5, 97.5])
     values = {"median": seen.median(), "low": low, "high": high, "won": 100 * (seen > 0).mean()}
     return pd.Series(values | {"rivers": len(seen)})
@@ -51,6 +59,11 @@ class Errors:
         for name in self.table.columns.intersection(names):
             return self.table[name]
         raise WavecastError(f"No RMSE is stored for {model} by the {step}.")
+
+    def covers(self, model: str, step: str) -> bool:
+        """Whether every river has this model's causal RMSE. Some regions alone could mislead."""
+        name = f"{model} causal {step}"
+        return name in self.table and bool(self.table[name].notna().all())
 
     def nse(self, model: str, step: str) -> pd.Series:
         """With the step "day lstm_years", on the targets of the published LSTM."""
