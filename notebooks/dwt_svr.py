@@ -660,7 +660,8 @@ for caption, view in {
 # other two have 0.19, and 0.17 with the present flow. Those models also
 # decompose only the last 128 months, too few for these levels by the
 # paper's rule, and we have not separated that handicap from the loss of hindsight. The same holds
-# for the daily models' 4,096 days.
+# for the daily models' 4,096 days. Filling the first window also costs these models about a quarter
+# of the training examples that plain SVR keeps.
 #
 # By day, our best settings reach the printed scores without hindsight (0.77), though the median
 # setting does not. With hindsight, and the inputs as we first read them, we fall short. Our test

@@ -12,8 +12,8 @@
 # We ran the papers' methods without hindsight, on thirty rivers and on 400 small basins. In the
 # median river, none of their decompositions did better than the same kind of model without it. A
 # day ahead, several models beat the naive forecasts, with wavelets or without; a month ahead, all
-# of the papers' models lose to them. The one large gain comes from today's rain, and it depends on
-# where the weather comes from.
+# of the papers' models lose to them. The one large gain comes from today's rain, but only with one
+# source of weather, and part of it may be a leak.
 
 # %% tags=["parameters", "remove-cell"]
 results = None  # a folder of your own rivers' results, in place of the stored thirty
@@ -135,8 +135,9 @@ for ax in (above, below):
 # <!-- A wide scatter of dots on both sides of zero, above a narrow histogram that lies to the left of zero. -->
 
 # %% [markdown]
-# Single rivers fall on both sides of zero, and the test finds a clear difference on none of them.
-# Yet the median is well pinned down, and its whole interval is below zero.
+# Single rivers fall on both sides of zero, and once we allow for making thirty tests, none of them
+# shows a clear difference. Yet the median is well pinned down, and its whole interval is below
+# zero.
 #
 # One thing is still wrong. Neighbouring rivers share their weather, and one storm may decide the
 # scores of twenty basins, so they are not separate pieces of evidence. From here on the bootstrap
@@ -156,8 +157,10 @@ for ax in (above, below):
 # | The wavelet SVR ensemble | An ensemble of plain SVRs, weighted in the same way |
 # | The cross-wavelet models | The seasonal increment |
 #
-# The Haar autoregression has no true twin. It stands beside moving-average ARFIMA, which is a model
-# of another kind.
+# Two of these pairs are not quite even. The Haar autoregression has no true twin, and stands beside
+# moving-average ARFIMA, which is a model of another kind. And the wavelet SVRs decompose a sliding
+# window that is too short for the paper's levels. Filling the first window costs them a quarter or
+# more of the training examples that their twins keep.
 
 # %%
 decomposed = {
@@ -233,10 +236,12 @@ plots.table(against_twins, f"Against the twin. {NUMBERS}", 1, True)
 # %% [markdown]
 # No dot lies to the right of the line, in either collection. One day ahead the gaps are small: the
 # decomposition makes a few per cent of difference at most. At ten days and by the month it can do
-# real harm. Those are the methods that forecast each component from its end, where a decomposition
-# is least to be trusted.
+# real harm. The worst are the methods that forecast each component from its end, where a
+# decomposition is least to be trusted. Better ends can help: on [the Yellow
+# River](emd_arima.py#verdicts), a rule of our own removed most of EMD-ARIMA's loss. The model from
+# daily flow is our own version too.
 #
-# One row needs care. In the basins, wavelet ARMA and EMD-ARMA forecast a single month with settings
+# Two rows need care. In the basins, wavelet ARMA and EMD-ARMA forecast a single month with settings
 # that were chosen for six, and so does their twin. That is not the paper's task, and the first
 # month is the one most exposed to the ends. So judge that paper by the left panel.
 
@@ -311,7 +316,9 @@ plots.table(
 #
 # At ten days and by the month every dot is left of the line. That says little about wavelets,
 # because the twins lose as well: on the thirty rivers plain ARMA by 6%, the ensemble of plain SVRs
-# by 8%, and plain ARIMA by 19%. None of them is told the season, and climatology is.
+# by 8%, and plain ARIMA by 19%. None of them is told the season, and climatology is. The ARIMA
+# models also learn from only the latest six years, as in their paper, while the baselines use all
+# the training years.
 #
 # The figures show one step ahead. On the thirty rivers we also have the longer leads, at which some
 # of the papers claim most. They are in the folded tables, and tell the same story. Those tables
@@ -401,7 +408,8 @@ plots.table(
 # %% [markdown]
 # Hindsight takes a third to two thirds off EMD's error, a fifth off monthly SVR's, and a tenth off
 # wavelet ARMA's. Those are as large as the gains that papers in this field
-# report. The slow component of wavelet ARFIMA could leak only about 1%.
+# report. (Part of the SVR's gap may be due to the short window of its causal form.)
+# The slow component of wavelet ARFIMA could leak only about 1%.
 # Hindsight does not always help: at one day it makes the SVR drop its
 # finest details, and the network trade today's rain, which is about to
 # reach the gauge, for tomorrow's.
@@ -457,7 +465,8 @@ plots.table(additions, f"The recipes. {NUMBERS}", 1, True)
 # only 2% in the basins. Small basins answer rain within hours. Their weather is also from another
 # source, Daymet, whose day ends about half a day before the flow's, so the evening's rain is
 # missing. And we do not know that the rivers' rain day ends in time, so part of their gain
-# [may be a leak](recipe_weather.py#on-thirty-rivers).
+# [may be a leak](recipe_weather.py#on-thirty-rivers). With the rain dated a day later, which is
+# safe, 4% is left.
 #
 # ### Where does anything help?
 #
@@ -517,9 +526,9 @@ for row, (title, skill) in zip(axes, maps.items(), strict=True):
 # of the West, where today's warmth is tomorrow's melt. In the flashiest fifth it adds nothing,
 # since their floods come from rain that has yet to fall.
 #
-# The third row has no such pattern. VMD gains in some basins and loses in rather more, in every
-# part of the country. The folded table asks the same of the papers' models, and finds no kind of
-# basin in which their decompositions help.
+# The third row has no such pattern. VMD loses in rather more basins than it gains, though it has
+# only 120 months to learn from here. The folded table asks the same of the papers' models, and
+# finds no kind of basin in which their decompositions help.
 
 # %%
 traits = pd.DataFrame(kinds)
