@@ -311,8 +311,9 @@ plots.table(
 
 # %% [markdown]
 # One day ahead, the ARFIMA and Haar models and the SVR ensemble are 4% to 5% better than the best
-# baseline on the thirty rivers. Their twins gain as much or more. The network does best of all. It
-# is the only model here that sees the day's weather, and we shall follow that clue.
+# baseline on the thirty rivers. In the flashier basins the first two gain about 2%. Their twins
+# gain as much or more. The network does best of all. It is the only model here that sees the day's
+# weather, and we shall follow that clue.
 #
 # At ten days and by the month every dot is left of the line. That says little about wavelets,
 # because the twins lose as well: on the thirty rivers plain ARMA by 6%, the ensemble of plain SVRs

@@ -53,6 +53,21 @@ def test_hindsight_typically_halves_their_errors():
             assert 40 < pd.Series(gains).median() < 65
 
 
+@pytest.mark.parametrize(
+    ("step", "models"),
+    [("day", "wavelet_arfima haar_ar m23 stepwise"), ("month", "dwt_arma emd_arma")],
+)
+def test_no_papers_decomposition_helps_in_the_basins(step, models):
+    assert BASINS.pooled(models.split(), "twin", step).high.max() < 0
+
+
+def test_the_papers_against_the_baselines_in_the_basins():
+    daily = BASINS.pooled(["wavelet_arfima", "haar_ar", "ma_arfima", "ann"], "best", "day")
+    first, second, twin, network = daily["median"]
+    assert 1.5 < second < first < twin < network and first < 2.6
+    assert BASINS.pooled(["dwt_arma", "emd_arma", "arma"], "best", "month").high.max() < 0
+
+
 def test_the_recipes_in_the_basins():
     plain = pooled.pool(BASINS.skill("recipe_plain", "best", "day"))
     assert (round(plain["median"]), round(plain.won)) == (7, 94)
