@@ -9,11 +9,11 @@
 # %% [markdown]
 # # What survives
 #
-# We ran the papers' methods without hindsight, on thirty rivers and on 400 small basins. In the
-# median river, none of their decompositions did better than the same kind of model without it. A
-# day ahead, several models beat the naive forecasts, with wavelets or without; a month ahead, all
-# of the papers' models lose to them. The one large gain comes from today's rain, but only with one
-# source of weather, and part of it may be a leak.
+# We ran the five papers' methods without hindsight on thirty rivers, and three of them on 400 small
+# basins too. In the median river, none of their decompositions did better than the same kind of
+# model without it. A day ahead, several models beat the naive forecasts, with wavelets or without;
+# a month ahead, all of the papers' models lose to them. The one large gain comes from today's rain,
+# but only with one source of weather, and part of it may be a leak.
 
 # %% tags=["parameters", "remove-cell"]
 results = None  # a folder of your own rivers' results, in place of the stored thirty
@@ -285,8 +285,8 @@ plots.gains(
 #
 # A model can lose to its twin and still be worth having. So now the rival is the best baseline on
 # each river. That rival is picked afterwards, which favours it. A model that sees daily or ten-day
-# flow also faces baselines that see as much. The twins are in the figure too, in orange. So is
-# the neural network of Adamowski (2008), which has no decomposition.
+# flow also faces baselines that see as much. The twins are in the figure too, in orange, and in
+# pink the neural network of Adamowski (2008), which has no decomposition.
 
 # %% tags=["hide-input"]
 against_baselines = both(
@@ -311,7 +311,7 @@ plots.table(
 
 # %% [markdown]
 # One day ahead, the ARFIMA and Haar models and the SVR ensemble are 4% to 5% better than the best
-# baseline on the thirty rivers. In the flashier basins the first two gain about 2%. Their twins
+# baseline on the thirty rivers. In the basins the first two gain about 2%. Their twins
 # gain as much or more. The network does best of all. It is the only model here that sees the day's
 # weather, and we shall follow that clue.
 #

@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from wavecast_lib.paths import DATA
+from wavecast_lib.results import read_table
 from wavecast_lib.studies import pooled
 from wavecast_lib.studies.basins import listed_basins
 from wavecast_lib.studies.todays_methods import MODELS, TOO_FAR, WHOLE
 
+PARTIAL = {"dwt_svr"}  # which what_survives leaves out, and says so
 THIRTY, BASINS = pooled.read_errors("todays_methods"), pooled.read_errors("basins")
 
 
@@ -29,10 +32,12 @@ def test_a_model_that_lacks_some_rivers_is_not_taken_for_all():
     assert pooled.pool(table["b causal day"][1:]).rivers == 0
 
 
-def test_no_river_is_left_out():
-    for errors, count in [(THIRTY, 30), (BASINS, 400)]:
-        assert not errors.failed and len(errors.table) == count
-        assert errors.table.notna().all(axis=None)
+@pytest.mark.parametrize(("study", "count"), [("todays_methods", 30), ("basins", 400)])
+def test_no_river_is_left_out(study, count):
+    for path in (DATA / "stored" / study).glob("*.csv"):
+        table = read_table(path)
+        assert table.notna().all(axis=None) and not table.failed.any(), path.name
+        assert (len(table) == count) != (path.stem in PARTIAL), path.name
 
 
 def test_todays_methods_gain_little_without_hindsight():
