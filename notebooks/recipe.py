@@ -63,8 +63,8 @@ plots.swarms(
 #
 # We also give it wavelet components, to give them one more fair chance. Its
 # twin, the plain recipe, is the same in every other way, except that the
-# components look further back. So the gap between the two is the most that
-# the wavelet can be worth.
+# components look further back. So a gap between the two may come from the
+# wavelet, or from its longer memory.
 
 # %% tags=["remove-input"]
 from wavecast_lib import plots

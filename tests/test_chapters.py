@@ -90,7 +90,7 @@ plots.audit_table = lambda _: None
 
 
 def forecast_only(chapter, pairs, site, folder):
-    """The chapter as far as its forecasts, which takes a third of the time."""
+    """The chapter as far as its forecasts."""
     notebook = computation(read_chapter(chapter))
     notebook.cells.insert(0, new_code_cell(NO_AUDIT_OR_PICTURES))
     parameters = parse_parameters(notebook, pairs.split()) | {"site": str(site)}

@@ -34,6 +34,8 @@ def test_a_model_that_lacks_some_rivers_is_not_taken_for_all():
 
 @pytest.mark.parametrize(("study", "count"), [("todays_methods", 30), ("basins", 400)])
 def test_no_river_is_left_out(study, count):
+    errors = pooled.read_errors(study)
+    assert not errors.failed and len(errors.table) == count
     for path in (DATA / "stored" / study).glob("*.csv"):
         table = read_table(path)
         assert table.notna().all(axis=None) and not table.failed.any(), path.name
