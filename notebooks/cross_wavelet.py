@@ -134,12 +134,7 @@ variables = study.variables  # F, TI, TA and P in the training years
 calendar = variables.index
 
 # %%
-labels = [
-    plots.axis_label(window).replace("Flow", "F"),
-    "TI (°C)",
-    "TA (°C)",
-    "P (mm)",
-]
+labels = [plots.axis_label(window, "F"), "TI (°C)", "TA (°C)", "P (mm)"]
 plots.components(variables.T, labels, calendar, "")
 
 # %% [markdown] figure="cross-record"

@@ -398,9 +398,7 @@ for (left, right), step in zip(
     )
     naive = rmse.loc[BASELINES].min()
     rmse = rmse.groupby("model").min().loc[recipe.MODELS + BASELINES]
-    plots.by_lead(
-        rmse, left, step, ylabel=f"RMSE. {plots.axis_label(window)}"
-    )
+    plots.by_lead(rmse, left, step, ylabel=plots.axis_label(window, "RMSE"))
     gain = 100 * (
         1 - rmse.loc[recipe.MODELS] / naive.where(judged & (naive > 0))
     )

@@ -215,13 +215,11 @@ def both(rows: dict, xlabel: str) -> pd.DataFrame:
     return pd.concat(tables)
 
 
-against_twins = both(
-    {
-        step: {name: gains(name, "twin", step) for name in names.split()}
-        for step, names in decomposed.items()
-    },
-    "RMSE below the twin's (%)",
-)
+over_twins = {
+    step: {name: gains(name, "twin", step) for name in names.split()}
+    for step, names in decomposed.items()
+}
+against_twins = both(over_twins, "RMSE below the twin's (%)")
 
 # %% [markdown] figure="survives-twin"
 # The papers' models against their twins, without hindsight: the median river, with its 95% interval. To the right of the line, decomposing helps. Each row of panels has its own scale. On the thirty rivers, wavelet ARMA and EMD-ARMA are scored over six-month blocks.
@@ -335,10 +333,10 @@ def verdicts(reference: str, forecasts: list) -> pd.DataFrame:
 
 
 every = [f for f in rivers.forecasts("causal") if "recipe" not in f[0]]
+split = [f for f in every if f[0] not in ("ann", "svr_three_lags")]
 rivals = {"twin": "its twin", "fair": "the best baseline"}
 for reference in [*rivals, "persistence", "climatology", "damped_anomaly"]:
     rival = rivals.get(reference, plots.phrase(reference))
-    split = [f for f in every if f[0] not in ("ann", "svr_three_lags")]
     plots.table(
         verdicts(reference, split if reference == "twin" else every),
         f"The thirty rivers: every model at every lead, against {rival}.",
@@ -504,12 +502,15 @@ kinds = {
     "Share of snow": basins.table.snow,
     "Flashiness": basins.table.flashiness,
 }
+fifths = {
+    kind: pd.qcut(values.rank(method="first"), 5, labels=False)
+    for kind, values in kinds.items()
+}
 axes = plots.panels(3, 3, height=5.6, sharex="col", sharey=True)
 for row, (title, skill) in zip(axes, maps.items(), strict=True):
     for ax, (kind, values) in zip(row, kinds.items(), strict=True):
-        fifths = pd.qcut(values.rank(method="first"), 5, labels=False)
         ax.plot(values, skill[values.index].clip(-30, 50), ".", alpha=0.3)
-        middle = [v.groupby(fifths).median() for v in (values, skill)]
+        middle = [v.groupby(fifths[kind]).median() for v in (values, skill)]
         ax.plot(*middle, "o-", color="black")
         ax.axhline(0, color="black", linewidth=0.8)
         ax.set(xscale="linear" if "snow" in kind else "log")
@@ -532,22 +533,21 @@ for row, (title, skill) in zip(axes, maps.items(), strict=True):
 # finds no kind of basin in which their decompositions help.
 
 # %%
-traits = pd.DataFrame(kinds)
-skills = pd.DataFrame({
-    f"{name}, 1 {step}": found["basins"]
-    for step, names in decomposed.items()
-    for name in names.split()
-    if "basins" in (found := gains(name, "twin", step))
-})  # fmt: skip
-fifths = {
-    (kind, end): skills[
-        pd.qcut(values.rank(method="first"), 5, labels=False) == k
-    ].median()
-    for kind, values in traits.items()
+skills = pd.DataFrame(
+    {
+        f"{name}, 1 {step}": found["basins"]
+        for step, each in over_twins.items()
+        for name, found in each.items()
+        if "basins" in found
+    }
+)
+ends = {
+    (kind, end): skills[fifth == k].median()
+    for kind, fifth in fifths.items()
     for end, k in {"least": 0, "most": 4}.items()
 }
 plots.table(
-    pd.DataFrame(fifths),
+    pd.DataFrame(ends),
     "The papers' models: median skill (%) against the twin, in the fifths of the basins with the least and the most of each trait.",
     1,
     True,

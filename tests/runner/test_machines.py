@@ -2,6 +2,7 @@
 
 import ast
 import io
+import subprocess
 import sys
 import tomllib
 from importlib import metadata
@@ -51,6 +52,14 @@ def test_a_name_outside_the_code_page(arguments, tidy, delaware, monkeypatch):
     assert main(arguments) == 0
     sys.stdout.flush()
     assert rb"\u0141yna" in pipe.getvalue()
+
+
+def test_a_reader_that_stops_early_gets_no_message():
+    code = "from wavecast_lib.runner.cli import main; raise SystemExit(main(['sites']))"
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code], **pipes) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
 
 
 def test_no_text_is_left_to_the_systems_code_page():

@@ -16,6 +16,7 @@ from wavecast_lib.evaluation.futures import default_cuts, measurements, other_fu
 from wavecast_lib.evaluation.issued import END_OF_DAY, Data, local, spacing
 from wavecast_lib.records import Window
 from wavecast_lib.records.steps import PER_YEAR, last_day
+from wavecast_lib.records.words import three_figures
 
 FOUND, NONE_FOUND, CANNOT_TELL = "look-ahead found", "none found", "cannot tell"
 DAY = pd.Timedelta(days=1)
@@ -70,8 +71,9 @@ class Audit:
                 lines.append(f"Cannot tell whether {name} looks ahead. {row.reason}")
                 continue
             reach = getattr(row, "reach", 1)
-            change = float(f"{row.change:.3g}")
-            size = f"moved by {change:,g}" if change < np.inf else "came or went"
+            size = (
+                f"moved by {three_figures(row.change)}" if row.change < np.inf else "came or went"
+            )
             lines.append(
                 f"Look-ahead found: {name} looks ahead by at least {reach:,.4g}"
                 f" day{'s' * (reach != 1)}. At worst, the forecast issued from"

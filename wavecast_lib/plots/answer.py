@@ -16,7 +16,7 @@ from wavecast_lib.plots.sentences import NOTHING, ahead, chance, p_value, percen
 from wavecast_lib.plots.style import BLUE, GREEN, ORANGE, panels
 from wavecast_lib.plots.text import say
 from wavecast_lib.records.steps import PER_YEAR, PLURAL
-from wavecast_lib.records.words import typeset
+from wavecast_lib.records.words import three_figures, typeset
 from wavecast_lib.results import read_results
 
 # A search's single settings stay out, since the best of many would be chosen on the test years.
@@ -86,7 +86,7 @@ def ranks(rankings: Mapping[str, pd.DataFrame], unit: str, lead: int | str = 1) 
     for ax, (step, table) in zip(axes, rankings.items(), strict=True):
         kinds = table.get("kind", np.where(table.index.map(is_baseline), "baseline", "paper"))
         bars = ax.barh(range(len(table)), table.rmse, color=[COLORS[kind] for kind in kinds])
-        ax.bar_label(bars, [f"{float(f'{v:.3g}'):,g}" for v in table.rmse], padding=3, size="small")
+        ax.bar_label(bars, [three_figures(v) for v in table.rmse], padding=3, size="small")
         ax.set_yticks(range(len(table)), map(name, table.index), size="small")
         ax.set(title=ahead(step, lead), ylim=(len(table) - 0.5, -0.5))
         ax.margins(x=0.1)

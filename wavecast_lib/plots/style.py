@@ -77,8 +77,8 @@ def legend(ax: Axes) -> None:
     ax.legend(**({"loc": "upper left", "bbox_to_anchor": (1, 1)} if alone else {}))
 
 
-def axis_label(window: Window) -> str:
-    """Such as "Flow (m³/s)"."""
+def axis_label(window: Window, name: str = "") -> str:
+    """Such as "Flow (m³/s)", or another `name` with the same unit."""
     quantity = window.record.quantity
-    name = "Volume" if window.totals and quantity == "flow" else quantity.capitalize()
+    name = name or ("Volume" if window.totals and quantity == "flow" else quantity.capitalize())
     return f"{name} ({typeset(window.unit)})"

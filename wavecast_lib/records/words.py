@@ -1,4 +1,4 @@
-"""Text from a file, made fit for a message."""
+"""Text and numbers, made fit for a message."""
 
 
 def printable(text: str, most: int = 80) -> str:
@@ -9,6 +9,11 @@ def printable(text: str, most: int = 80) -> str:
 def typeset(unit: str) -> str:
     """As on a page: m³/s for m3/s."""
     return unit.replace("m3", "m³").replace("^5", "⁵")
+
+
+def three_figures(value: float) -> str:
+    """1,230 for 1234.5, where Python's own format would give 1.23e+03."""
+    return f"{float(f'{value:.3g}'):,g}"
 
 
 def listed(texts: list[str], most: int = 6) -> str:

@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import os
 import sys
 from importlib import metadata
 from pathlib import Path
@@ -248,7 +249,12 @@ def main(argv: list[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     args = parser().parse_args(argv)
     try:
-        return args.command(args) or 0
+        status = args.command(args) or 0
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # a reader such as `head` has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for Python's last flush
+        return 141
     except WavecastError as error:
         print(error, file=sys.stderr)
         return 1

@@ -117,6 +117,17 @@ def _on_cluster(
             yield waiting.pop(future), outcome
 
 
+def in_kernels(
+    work: Callable[..., Result], jobs: Sequence[Job], limit: int | None, scheduler: str | None
+) -> Iterator[tuple[Job, Result | WavecastError]]:
+    """For `work` that starts a kernel with some `cores`: a share of `limit` here, or all on Dask."""
+    if scheduler or not jobs:
+        return distribute(partial(work, cores=limit or 1), jobs, None, scheduler)
+    limit = limit or cores()
+    workers = min(limit, len(jobs))
+    return side_by_side(partial(work, cores=limit // workers), jobs, workers)
+
+
 def distribute(
     work: Callable[[Job], Result],
     jobs: Sequence[Job],

@@ -22,9 +22,8 @@ from wavecast_lib.runner.chapters import is_file, runnable
 from wavecast_lib.runner.fingerprint import fingerprint
 from wavecast_lib.runner.job import FILES, Job, pack, perform
 from wavecast_lib.runner.overview import overview
-from wavecast_lib.runner.parallel import attempt, distribute, progress, side_by_side
+from wavecast_lib.runner.parallel import attempt, in_kernels, progress
 from wavecast_lib.runner.site_list import expand, folder_name
-from wavecast_lib.speed import cores
 
 OVERVIEW = ["scores.csv", "index.html"]
 
@@ -90,16 +89,14 @@ def _perform_all(
 ) -> Iterator[tuple[Job, dict[str, bytes] | WavecastError]]:
     if scheduler:
         with progress(len(jobs), jobs[0].chapter, "site") as bar:
-            for outcome in distribute(partial(perform, cores=limit or 1), jobs, None, scheduler):
+            for outcome in in_kernels(perform, jobs, limit, scheduler):
                 bar.update()
                 yield outcome
         return
-    limit = limit or cores()
-    workers = min(limit, len(jobs))
     cells = sum(cell.cell_type == "code" for cell in jobs[0].notebook.cells) + 2
     with progress(cells * len(jobs), jobs[0].chapter, "cell") as bar:
-        work = partial(perform, cores=limit // workers, on_cell=bar.update)
-        for n, outcome in enumerate(side_by_side(work, jobs, workers), 1):
+        work = partial(perform, on_cell=bar.update)
+        for n, outcome in enumerate(in_kernels(work, jobs, limit, None), 1):
             bar.set_postfix_str(f"{n} of {len(jobs)} sites", refresh=False)
             yield outcome
 

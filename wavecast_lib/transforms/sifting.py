@@ -135,6 +135,11 @@ def _sift_one(imf: np.ndarray, wave: bool, thorough: bool, tolerance: float) -> 
         if len(turns) <= 2:
             return False
         total, straddles = _envelopes(imf, turns, wave)
+        if not (straddles or thorough):  # no IMF, so spare the other tests; floods do this often
+            for t in range(len(imf)):
+                imf[t] -= total[t] / 2
+            turns = extrema(imf)
+            continue
         low, high = imf[0], imf[0]
         largest = change = relative = before = after = 0.0
         for t in range(len(imf)):
@@ -149,7 +154,7 @@ def _sift_one(imf: np.ndarray, wave: bool, thorough: bool, tolerance: float) -> 
         turns = extrema(imf)
         # PyEMD's tests
         settled = change < 0.001 * (high - low) or relative < 0.2 or change < 0.2 * before
-        is_imf = straddles and after >= 1e-10 and abs(len(turns) - _crossings(imf)) < 2
+        is_imf = after >= 1e-10 and abs(len(turns) - _crossings(imf)) < 2
         if largest < tolerance if thorough else settled and is_imf:
             break
     return True

@@ -18,8 +18,7 @@ from wavecast_lib.runner.course.roster import folder_key
 from wavecast_lib.runner.course.submissions import Missing, Submission, read_submission
 from wavecast_lib.runner.course.trial import Trial, perform
 from wavecast_lib.runner.fingerprint import library_checksum
-from wavecast_lib.runner.parallel import distribute, progress, side_by_side
-from wavecast_lib.speed import cores
+from wavecast_lib.runner.parallel import in_kernels, progress
 
 ABSOLUTE, RELATIVE = 0.001, 0.005  # enough for three decimals, or another machine's rounding
 Outcome = dict[str, Any]
@@ -82,14 +81,8 @@ def _outcomes(
         else:
             stale[trial.key] = trial
     print(f"{title}: {len(stale)} to run, and {len(outcomes)} kept from before.", file=sys.stderr)
-    jobs, limit = list(stale.values()), limit or (1 if scheduler else cores())
-    if scheduler:
-        finished = distribute(partial(perform, cores=limit), jobs, None, scheduler)
-    else:
-        share = max(1, limit // max(1, len(jobs)))
-        finished = side_by_side(partial(perform, cores=share), jobs, limit)
-    with progress(len(jobs), title, "notebook") as bar:
-        for trial, outcome in finished:
+    with progress(len(stale), title, "notebook") as bar:
+        for trial, outcome in in_kernels(perform, list(stale.values()), limit, scheduler):
             if isinstance(outcome, WavecastError):
                 outcome = {"status": "failed", "note": str(outcome)}
             if outcome["status"] != "failed":
