@@ -9,7 +9,7 @@
 # %% [markdown]
 # # What survives
 #
-# We ran the five papers' methods without hindsight on thirty rivers, and three of them on 400 small
+# We ran the five papers' methods without hindsight on thirty rivers, and four of them on 400 small
 # basins too. In the median river, none of their decompositions did better than the same kind of
 # model without it. A day ahead, several models beat the naive forecasts, with wavelets or without;
 # a month ahead, all of the papers' models lose to them. The one large gain comes from today's rain,
@@ -85,17 +85,9 @@ plots.table(
 # %%
 basins, listed = pooled.read_errors(), listed_basins()
 plots.say("The first collection:", rivers, "The second:", basins)
-lacking = [
-    plots.PAPERS[chapter]
-    for chapter, model, step in [
-        ("dwt_svr", "ensemble", "day"),
-        ("emd_arima", "emd_arima", "month"),
-    ]
-    if not basins.covers(model, step)
-]
-if lacking:
+if not basins.covers("emd_arima", "month"):
     plots.say(
-        f"We have not run {' or '.join(lacking)} on all of the basins, so those rows of the figures are blank."
+        "We have not run Wang et al. (2018) on all of the basins, so those rows of the figures are blank."
     )
 
 # %% [markdown]
@@ -160,7 +152,8 @@ for ax in (above, below):
 # Two of these pairs are not quite even. The Haar autoregression has no true twin, and stands beside
 # moving-average ARFIMA, which is a model of another kind. And the wavelet SVRs decompose a sliding
 # window that is too short for the paper's levels. Filling the first window costs them a quarter or
-# more of the training examples that their twins keep.
+# more of the training examples that their twins keep. That weighs most in the basins, whose fifteen
+# training years allow a monthly window of only 60 values.
 
 # %%
 decomposed = {
@@ -309,9 +302,9 @@ plots.table(
 
 # %% [markdown]
 # One day ahead, the ARFIMA and Haar models and the SVR ensemble are 4% to 5% better than the best
-# baseline on the thirty rivers. In the basins the first two gain about 2%. Their twins
-# gain as much or more. The network does best of all. It is the only model here that sees the day's
-# weather, and we shall follow that clue.
+# baseline on the thirty rivers. In the basins the first two gain about 2%, and the ensemble has no
+# clear gain. Their twins gain as much or more. The network does best of all. It is the only model
+# here that sees the day's weather, and we shall follow that clue.
 #
 # At ten days and by the month every dot is left of the line. That says little about wavelets,
 # because the twins lose as well: on the thirty rivers plain ARMA by 6%, the ensemble of plain SVRs

@@ -10,7 +10,7 @@ from wavecast_lib.studies import pooled
 from wavecast_lib.studies.basins import listed_basins
 from wavecast_lib.studies.todays_methods import MODELS, TOO_FAR, WHOLE
 
-PARTIAL = {"dwt_svr"}  # which what_survives leaves out, and says so
+PARTIAL = {"emd_arima"}  # which what_survives leaves out, and says so
 THIRTY, BASINS = pooled.read_errors("todays_methods"), pooled.read_errors("basins")
 
 
@@ -62,7 +62,10 @@ def test_hindsight_typically_halves_their_errors():
 
 @pytest.mark.parametrize(
     ("step", "models"),
-    [("day", "wavelet_arfima haar_ar m23 stepwise"), ("month", "dwt_arma emd_arma")],
+    [
+        ("day", "wavelet_arfima haar_ar best_dwt_svr ensemble m23 stepwise"),
+        ("month", "dwt_arma emd_arma best_dwt_svr ensemble"),
+    ],
 )
 def test_no_papers_decomposition_helps_in_the_basins(step, models):
     assert BASINS.pooled(models.split(), "twin", step).high.max() < 0
@@ -72,7 +75,10 @@ def test_the_papers_against_the_baselines_in_the_basins():
     daily = BASINS.pooled(["wavelet_arfima", "haar_ar", "ma_arfima", "ann"], "best", "day")
     first, second, twin, network = daily["median"]
     assert 1.5 < second < first < twin < network and first < 2.6
-    assert BASINS.pooled(["dwt_arma", "emd_arma", "arma"], "best", "month").high.max() < 0
+    svr = BASINS.pooled(["ensemble", "svr;lags=averaged"], "best", "day")
+    assert svr.low.ensemble < 0 < svr.high.ensemble < svr["median"].max() < network
+    monthly = "dwt_arma emd_arma arma best_dwt_svr ensemble svr;lags=averaged"
+    assert BASINS.pooled(monthly.split(), "best", "month").high.max() < 0
 
 
 def test_the_recipes_in_the_basins():
