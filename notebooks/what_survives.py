@@ -152,8 +152,8 @@ for ax in (above, below):
 # Two of these pairs are not quite even. The Haar autoregression has no true twin, and stands beside
 # moving-average ARFIMA, which is a model of another kind. And the wavelet SVRs decompose a sliding
 # window that is too short for the paper's levels. Filling the first window costs them a quarter or
-# more of the training examples that their twins keep. That weighs most in the basins, whose fifteen
-# training years allow a monthly window of only 60 values.
+# more of the training examples that their twins keep. In the basins, with their fifteen training
+# years, the monthly window has only 60 values.
 
 # %%
 decomposed = {
