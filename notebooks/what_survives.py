@@ -9,11 +9,11 @@
 # %% [markdown]
 # # What survives
 #
-# We ran the five papers' methods without hindsight on thirty rivers, and four of them on 400 small
-# basins too. In the median river, none of their decompositions did better than the same kind of
-# model without it. A day ahead, several models beat the naive forecasts, with wavelets or without;
-# a month ahead, all of the papers' models lose to them. The one large gain comes from today's rain,
-# but only with one source of weather, and part of it may be a leak.
+# We ran the five papers' methods without hindsight on thirty rivers and 400 small basins. In the
+# median river, none of their decompositions did better than the same kind of model without it. A
+# day ahead, several models beat the naive forecasts, with wavelets or without; a month ahead, all
+# of the papers' models lose to them. The one large gain comes from today's rain, but only with one
+# source of weather, and part of it may be a leak.
 
 # %% tags=["parameters", "remove-cell"]
 results = None  # a folder of your own rivers' results, in place of the stored thirty
@@ -85,10 +85,6 @@ plots.table(
 # %%
 basins, listed = pooled.read_errors(), listed_basins()
 plots.say("The first collection:", rivers, "The second:", basins)
-if not basins.covers("emd_arima", "month"):
-    plots.say(
-        "We have not run Wang et al. (2018) on all of the basins, so those rows of the figures are blank."
-    )
 
 # %% [markdown]
 # ## Could it be chance?
@@ -176,10 +172,8 @@ def gains(model: str, rival: str, step: str) -> dict:
     """Each river's skill against its "twin" or its "best" baseline."""
     reference = rival.replace("best", "fair")
     thirty = rivers.skill(reference, [on_thirty(model, step)])
-    found = {"rivers": thirty.iloc[:, 0]}
-    if basins.covers(model, step):
-        found["basins"] = basins.skill(model, rival, step)
-    return found
+    small = basins.skill(model, rival, step)
+    return {"rivers": thirty.iloc[:, 0], "basins": small}
 
 
 def both(rows: dict, xlabel: str) -> pd.DataFrame:
@@ -192,16 +186,12 @@ def both(rows: dict, xlabel: str) -> pd.DataFrame:
     tables = {}
     for pair, (step, each) in zip(axes, rows.items(), strict=True):
         for ax, place in zip(pair, ["rivers", "basins"], strict=True):
-            table = pd.DataFrame({
-                name: pooled.pool(found[place])
-                for name, found in each.items() if place in found
-            }).T  # fmt: skip
-            if table.empty:
-                ax.set_axis_off()
-                continue
+            table = pd.DataFrame(
+                {name: pooled.pool(each[name][place]) for name in each}
+            ).T
             count = table.pop("rivers").max()
             title = f"{plots.ahead(step, 1)}\n{count:.0f} {place}"
-            plots.medians(table.reindex(each), ax, title=title)
+            plots.medians(table, ax, title=title)
             tables[title.replace("\n", ", ")] = table
     ax.figure.supxlabel(xlabel, size="medium")
     plots.show()
@@ -531,7 +521,6 @@ skills = pd.DataFrame(
         f"{name}, 1 {step}": found["basins"]
         for step, each in over_twins.items()
         for name, found in each.items()
-        if "basins" in found
     }
 )
 ends = {

@@ -10,7 +10,6 @@ from wavecast_lib.studies import pooled
 from wavecast_lib.studies.basins import listed_basins
 from wavecast_lib.studies.todays_methods import MODELS, TOO_FAR, WHOLE
 
-PARTIAL = {"emd_arima"}  # which what_survives leaves out, and says so
 THIRTY, BASINS = pooled.read_errors("todays_methods"), pooled.read_errors("basins")
 
 
@@ -26,10 +25,9 @@ def test_pooling_draws_whole_regions(count):
     assert list(interval) == pytest.approx(np.percentile(medians, [2.5, 97.5]))
 
 
-def test_a_model_that_lacks_some_rivers_is_not_taken_for_all():
-    table = pd.DataFrame({"a causal day": [1, 2], "b causal day": [1, np.nan]})
-    assert [pooled.Errors(table, []).covers(name, "day") for name in "abc"] == [True, False, False]
-    assert pooled.pool(table["b causal day"][1:]).rivers == 0
+def test_pooling_no_rivers_gives_no_median():
+    nothing = pooled.pool(pd.Series([np.nan], ["USGS-01022500"]))
+    assert nothing.rivers == 0 and np.isnan(nothing["median"])
 
 
 @pytest.mark.parametrize(("study", "count"), [("todays_methods", 30), ("basins", 400)])
@@ -39,7 +37,7 @@ def test_no_river_is_left_out(study, count):
     for path in (DATA / "stored" / study).glob("*.csv"):
         table = read_table(path)
         assert table.notna().all(axis=None) and not table.failed.any(), path.name
-        assert (len(table) == count) != (path.stem in PARTIAL), path.name
+        assert len(table) == count, path.name
 
 
 def test_todays_methods_gain_little_without_hindsight():
@@ -64,7 +62,8 @@ def test_hindsight_typically_halves_their_errors():
     ("step", "models"),
     [
         ("day", "wavelet_arfima haar_ar best_dwt_svr ensemble m23 stepwise"),
-        ("month", "dwt_arma emd_arma best_dwt_svr ensemble"),
+        ("ten_day", "emd_arima eemd_arima emd_arima;series=daily"),
+        ("month", "dwt_arma emd_arma best_dwt_svr ensemble emd_arima eemd_arima"),
     ],
 )
 def test_no_papers_decomposition_helps_in_the_basins(step, models):
@@ -77,8 +76,10 @@ def test_the_papers_against_the_baselines_in_the_basins():
     assert 1.5 < second < first < twin < network and first < 2.6
     svr = BASINS.pooled(["ensemble", "svr;lags=averaged"], "best", "day")
     assert svr.low.ensemble < 0 < svr.high.ensemble < svr["median"].max() < network
-    monthly = "dwt_arma emd_arma arma best_dwt_svr ensemble svr;lags=averaged"
-    assert BASINS.pooled(monthly.split(), "best", "month").high.max() < 0
+    arimas = "emd_arima eemd_arima arima emd_arima;series=daily arima;series=daily"
+    monthly = f"dwt_arma emd_arma arma best_dwt_svr ensemble svr;lags=averaged {arimas}"
+    for step, models in {"ten_day": arimas, "month": monthly}.items():
+        assert BASINS.pooled(models.split(), "best", step).high.max() < 0
 
 
 def test_the_recipes_in_the_basins():

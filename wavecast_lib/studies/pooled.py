@@ -60,11 +60,6 @@ class Errors:
             return self.table[name]
         raise WavecastError(f"No RMSE is stored for {model} by the {step}.")
 
-    def covers(self, model: str, step: str) -> bool:
-        """Whether every river has this model's causal RMSE. Some regions alone could mislead."""
-        name = f"{model} causal {step}"
-        return name in self.table and bool(self.table[name].notna().all())
-
     def nse(self, model: str, step: str) -> pd.Series:
         """With the step "day lstm_years", on the targets of the published LSTM."""
         return 1 - (self.rmse(model, step) / self.table[f"deviation {step.split()[-1]}"]) ** 2
