@@ -10,10 +10,10 @@
 # # What survives
 #
 # We ran the five papers' methods without hindsight on thirty rivers and 400 small basins. In the
-# median river, none of their decompositions did better than the same kind of model without it. A
-# day ahead, several models beat the naive forecasts, with wavelets or without; a month ahead, all
-# of the papers' models lose to them. The one large gain comes from today's rain, but only with one
-# source of weather, and part of it may be a leak.
+# median river, none did better than the same kind of model without its wavelets or EMD. A day
+# ahead, several models beat the naive forecasts, with wavelets or without; a month ahead, all of
+# the papers' models lose to the best of them. The one large gain comes from today's rain, but only
+# with one source of weather, and part of it may be a leak.
 
 # %% tags=["parameters", "remove-cell"]
 results = None  # a folder of your own rivers' results, in place of the stored thirty
@@ -45,7 +45,7 @@ claims = [
 plots.gains(pd.DataFrame(bars).set_axis(claims))
 
 # %% [markdown] figure="survives-summary"
-# Each paper's main gain over the rival that it chose: as printed, and in our stored results on the paper's gauge. The last bar changes the rival for a fair twin. Wang et al. can be read in two ways. For Liu et al. we have other test years, and for Adamowski a stand-in river.
+# Each paper's main gain over the rival that it chose: as printed, and in our stored results on the paper's gauge. The last bar changes the rival for a fair twin. Wang et al. can be read in two ways, and the model from daily flow is our own version. For Liu et al. we have other test years, and for Adamowski a stand-in river.
 # <!-- Six groups of bars. Every printed gain is above zero. Against a fair twin and without hindsight, none is above two per cent. -->
 
 # %%
@@ -73,7 +73,7 @@ plots.table(
 # | What they are like | Mostly large | Small, and often flashy |
 # | Training years | 40, to 1990 | 15, to September 1995 |
 # | Test years | The next ten | The next ten |
-# | Leads | The papers' own | One step |
+# | Leads | Mostly the papers' own | One day, ten-day period or month |
 #
 # Of the basins, 26 are dry on over a tenth of their days, and 5 on over half. None is left out, and
 # no search was thinned. Where a paper can be read in several ways we ran our main reading, and for
@@ -145,11 +145,19 @@ for ax in (above, below):
 # | The wavelet SVR ensemble | An ensemble of plain SVRs, weighted in the same way |
 # | The cross-wavelet models | The seasonal increment |
 #
-# Two of these pairs are not quite even. The Haar autoregression has no true twin, and stands beside
-# moving-average ARFIMA, which is a model of another kind. And the wavelet SVRs decompose a sliding
-# window that is too short for the paper's levels. Filling the first window costs them a quarter or
-# more of the training examples that their twins keep. In the basins, with their fifteen training
-# years, the monthly window has only 60 values.
+# The ARMA and ARIMA pairs differ only by the decomposition. The others are not quite even.
+#
+# - Moving-average ARFIMA takes out the seasons too, by another route. So that pair tests the wavelet,
+#   and not the idea of splitting. As in the paper, the wavelet model slides a window of fixed length,
+#   while its twin keeps every year.
+# - The Haar autoregression has no true twin. It stands beside moving-average ARFIMA, which is a model
+#   of another kind.
+# - The wavelet SVRs decompose a sliding window that is too short for the paper's levels. Filling the
+#   first window costs them a quarter or more of the training examples that their twins keep. In the
+#   basins, with their fifteen training years, the monthly window has only 60 values.
+# - The cross-wavelet models use waves in the weather, while their twin has only the seasons of the
+#   flow. The first keeps the five bands that were chosen for the paper's river, and the stepwise one
+#   chooses afresh.
 
 # %%
 decomposed = {
@@ -219,12 +227,18 @@ plots.table(against_twins, f"Against the twin. {NUMBERS}", 1, True)
 # decomposition makes a few per cent of difference at most. At ten days and by the month it can do
 # real harm. The worst are the methods that forecast each component from its end, where a
 # decomposition is least to be trusted. Better ends can help: on [the Yellow
-# River](emd_arima.py#verdicts), a rule of our own removed most of EMD-ARIMA's loss. The model from
-# daily flow is our own version too.
+# River](emd_arima.py#verdicts), a rule of our own removed most of EMD-ARIMA's loss.
 #
-# Two rows need care. In the basins, wavelet ARMA and EMD-ARMA forecast a single month with settings
-# that were chosen for six, and so does their twin. That is not the paper's task, and the first
-# month is the one most exposed to the ends. So judge that paper by the left panel.
+# Some rows go beyond what their papers did, and should not be held against them.
+#
+# - In the basins, wavelet ARMA and EMD-ARMA forecast a single month with settings that were chosen
+#   for six, and so does their twin. The first month is the one most exposed to the ends. So judge
+#   Karthikeyan and Nagesh Kumar by the left panel.
+# - By the month, the ARIMA models average forecasts of one, two and three ten-day periods ahead, where
+#   the paper looks one period ahead. So judge Wang et al. by the ten-day rows.
+# - The model from daily flow is our own version. Each component gets an AR(2), as the twin does, with
+#   no search. The size of its loss depends on that choice: on the Yellow River it is 31%, but 12% if
+#   both use an AR(1).
 
 # %% [markdown]
 # ### The twin decides the answer
