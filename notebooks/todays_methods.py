@@ -493,11 +493,11 @@ plots.table(
 )
 
 # %% [markdown]
-# Compare each causal mark with the twin of the same learner, at the foot, and
-# with the dashed line. Twelve models make twelve tests, so one clear win or loss
-# may still be chance. A score with hindsight can also be bad. That happens when
-# a learner leans on an exact relation between the components, which breaks down
-# at the very end of the record.
+# Compare each causal mark with the twin of the same learner, at the foot, and with the dashed line.
+# Twelve models make twelve tests, so one clear win or loss may still be chance. And four models
+# share each twin, so one weak twin can give four wins. A score with hindsight can also be bad. That
+# happens when a learner leans on an exact relation between the components, which breaks down at the
+# very end of the record.
 #
 # ### The audit
 #
@@ -614,7 +614,8 @@ for title, (errors, step) in trials.items():
 # - Decomposing afresh at each step is not enough. The window must end at the
 #   origin, in training as in forecasting.
 # - Hindsight typically halves the error, and can remove all of it.
-# - Without it, the most that we found was a gain of 1% or 2% from VMD, in two of 36 comparisons.
+# - Without it, the most that we found in the median river was a gain of 1% or 2% from VMD, in two of
+#   36 comparisons.
 
 # %% [markdown]
 # ## Exercises
