@@ -45,8 +45,17 @@ claims = [
 plots.gains(pd.DataFrame(bars).set_axis(claims))
 
 # %% [markdown] figure="survives-summary"
-# Each paper's main gain over the rival that it chose: as printed, and in our stored results on the paper's gauge. The last bar changes the rival for a fair twin. Wang et al. can be read in two ways, and the model from daily flow is our own version. For Liu et al. we have other test years, and for Adamowski a stand-in river.
+# Each paper's main gain over the rival that it chose: as printed, and in our stored results on one gauge. The last bar changes the rival for a fair twin.
 # <!-- Six groups of bars. Every printed gain is above zero. Against a fair twin and without hindsight, none is above two per cent. -->
+
+# %% [markdown]
+# One gauge and one setting cannot tell all of a paper's story.
+#
+# - **Karthikeyan and Nagesh Kumar** have six sites. We show War Eagle Creek, where the last bar is
+#   lowest. On their four rivers it runs from −15% to +2%.
+# - **Wang et al.** can be read in two ways. The model from daily flow is our own version. With other
+#   settings it gains up to 19%, but it stays behind its twin, which also sees daily flow.
+# - For **Liu et al.** we have other test years, and for **Adamowski** a stand-in river.
 
 # %%
 plots.table(
@@ -76,9 +85,9 @@ plots.table(
 # | Leads | Mostly the papers' own | One day, ten-day period or month |
 #
 # Of the basins, 26 are dry on over a tenth of their days, and 5 on over half. None is left out, and
-# no search was thinned. Where a paper can be read in several ways we ran our main reading, and for
-# Wang et al. also the one from daily flow. The cross-wavelet models are scored on all months, so
-# that all daily models share their targets.
+# every search is the same as in its chapter. Where a paper can be read in several ways we ran our
+# main reading, and for Wang et al. also the one from daily flow. The cross-wavelet models are
+# scored on all months, so that all daily models share their targets.
 #
 # The numbers here are stored results, and this page only summarises them.
 
@@ -367,10 +376,10 @@ for reference, rival in {
     )
 
 # %% [markdown]
-# The ten-day and monthly methods lose most after high flows. The models of log flow do their best
-# at low flow, where they follow a recession well. The network is the
-# opposite: it wins when the river is high. The EMD-ARIMA models do beat
-# plain ARIMA at low flow, though not the damped anomaly.
+# Against the damped anomaly, the ten-day and monthly methods lose most after high flows. The models
+# of log flow do their best at low flow, where they follow a recession well. The network is the
+# opposite: it wins when the river is high. The EMD-ARIMA models do beat plain ARIMA at low flow,
+# though not the damped anomaly.
 #
 # ## The size of the leak
 #

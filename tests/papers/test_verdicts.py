@@ -66,6 +66,12 @@ def test_dwt_emd_arma():
     assert (nse.dwt_arma > nse.emd_arma).sum() == 6
     six = nse.xs(6, level="block")
     assert [(six.dwt_arma < six[name]).sum() for name in ("damped_anomaly", "arma")] == [4, 3]
+    skill = {"model": "dwt_arma", "variant": "", "protocol": "causal", "reference": "arma"}
+    gains = [
+        pick(r.scores, metric="skill", period="test", lead="all", **skill).value.item()
+        for r in results.values()
+    ]
+    assert near(span(pd.Series(gains[:4])), [-0.15, 0.02]) and min(gains) == gains[2]
     assert near(span(six["dwt_arma, whole record"]), [0.68, 0.78]) and near(six.dwt_arma.max(), 0.1)
     assert (nse.emd_arma.xs(12, level="block") > six.emd_arma).sum() == 1
     assert (rain.climatology > rain[["dwt_arma", "emd_arma"]].max(axis=1)).all()
