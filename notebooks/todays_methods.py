@@ -614,8 +614,7 @@ for title, (errors, step) in trials.items():
 # - Decomposing afresh at each step is not enough. The window must end at the
 #   origin, in training as in forecasting.
 # - Hindsight typically halves the error, and can remove all of it.
-# - Without it, the most that we found in the median river was a gain of 1% or 2% from VMD, in two of
-#   36 comparisons.
+# - Without it, no gain in the median river reached 2%. Two of the 36 were clear of zero, both VMD's.
 
 # %% [markdown]
 # ## Exercises

@@ -52,7 +52,8 @@ plots.gains(pd.DataFrame(bars).set_axis(claims))
 # One gauge and one setting cannot tell all of a paper's story.
 #
 # - **Karthikeyan and Nagesh Kumar** have six sites. We show War Eagle Creek, where the last bar is
-#   lowest. On their four rivers it runs from −15% to +2%.
+#   lowest. On their four rivers it runs from −15% to +2%, and on our stand-ins for their two rainfall
+#   records it is −1% and +8%.
 # - **Wang et al.** can be read in two ways. The model from daily flow is our own version. With other
 #   settings it gains up to 19%, but it stays behind its twin, which also sees daily flow.
 # - For **Liu et al.** we have other test years, and for **Adamowski** a stand-in river.
@@ -163,7 +164,9 @@ for ax in (above, below):
 #   of another kind.
 # - The wavelet SVRs decompose a sliding window that is too short for the paper's levels. Filling the
 #   first window costs them a quarter or more of the training examples that their twins keep. In the
-#   basins, with their fifteen training years, the monthly window has only 60 values.
+#   basins, with their fifteen training years, the monthly window has only 60 values. And as in the
+#   paper they get only the newest value of each component, while their twins may use twelve past
+#   flows, which by the month reach last year's season.
 # - The cross-wavelet models use waves in the weather, while their twin has only the seasons of the
 #   flow. The first keeps the five bands that were chosen for the paper's river, and the stepwise one
 #   chooses afresh.
@@ -280,9 +283,14 @@ plots.gains(
 # <!-- Three groups of three bars. The ensemble's lead shrinks with each fairer rival, and ends below zero. -->
 
 # %% [markdown]
-# By the month, one multiplier takes away most of the lead. With a memory as
-# well, the plain model is ahead. So the lead at two months that we found on
-# [the Eel](dwt_svr.py#verdicts) does not carry over to the thirty.
+# By the month, one multiplier takes away most of the lead. With up to twelve past flows as well,
+# the plain model is ahead. So the lead at two months that we found on [the
+# Eel](dwt_svr.py#verdicts) does not carry over to the thirty.
+#
+# How much memory the rival gets matters too. Against an SVR of only three past flows, the best
+# wavelet SVR is 1% ahead at one month, and 3% at two. We did not try giving it twelve past flows
+# beside its components. So its loss to its twin shows that the components are no substitute for
+# those flows, and not that they do harm.
 
 # %% [markdown]
 # ## Does anything beat the naive forecasts?

@@ -72,6 +72,7 @@ def test_dwt_emd_arma():
         for r in results.values()
     ]
     assert near(span(pd.Series(gains[:4])), [-0.15, 0.02]) and min(gains) == gains[2]
+    assert near(sorted(gains[4:]), [-0.01, 0.08]) and sum(gain > 0 for gain in gains) == 2
     assert near(span(six["dwt_arma, whole record"]), [0.68, 0.78]) and near(six.dwt_arma.max(), 0.1)
     assert (nse.emd_arma.xs(12, level="block") > six.emd_arma).sum() == 1
     assert (rain.climatology > rain[["dwt_arma", "emd_arma"]].max(axis=1)).all()

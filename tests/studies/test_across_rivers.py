@@ -74,6 +74,9 @@ def test_the_conclusions_follow_from_the_stored_results(rivers):
         rivers.skill(name, ensemble).median().item() for name in ("svr", "svr;scale=fitted")
     )
     assert 0 < rescaled < plain / 2
+    for lead, gain in {1: 1, 2: 3}.items():
+        pair = [(name, "causal", "month", lead) for name in ("best_dwt_svr", "svr_three_lags")]
+        assert round(rivers.gain(*pair).median()) == gain
 
     leak = rivers.skill("causal", rivers.forecasts("hindsight")).median()
     assert (
