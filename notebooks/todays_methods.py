@@ -614,7 +614,8 @@ for title, (errors, step) in trials.items():
 # - Decomposing afresh at each step is not enough. The window must end at the
 #   origin, in training as in forecasting.
 # - Hindsight typically halves the error, and can remove all of it.
-# - Without it, no gain in the median river reached 2%. Two of the 36 were clear of zero, both VMD's.
+# - Without it, no gain in the median river reached 2%. Two of the 36 comparisons showed a clear
+#   gain, both for VMD.
 
 # %% [markdown]
 # ## Exercises

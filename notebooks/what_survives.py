@@ -165,7 +165,8 @@ for ax in (above, below):
 # - The wavelet SVRs decompose a sliding window that is too short for the paper's levels. Filling the
 #   first window costs them a quarter or more of the training examples that their twins keep. In the
 #   basins, with their fifteen training years, the monthly window has only 60 values. And as in the
-#   paper they get only the newest value of each component, while their twins may use twelve past
+#   paper they keep only the components whose correlation with the flow is above 0.4, and only the
+#   newest value of each. They do not get the flow itself, while their twins may use twelve past
 #   flows, which by the month reach last year's season.
 # - The cross-wavelet models use waves in the weather, while their twin has only the seasons of the
 #   flow. The first keeps the five bands that were chosen for the paper's river, and the stepwise one
@@ -289,7 +290,7 @@ plots.gains(
 #
 # How much memory the rival gets matters too. Against an SVR of only three past flows, the best
 # wavelet SVR is 1% ahead at one month, and 3% at two. We did not try giving it twelve past flows
-# beside its components. So its loss to its twin shows that the components are no substitute for
+# beside its components. So its loss to its twin shows that the few it keeps are no substitute for
 # those flows, and not that they do harm.
 
 # %% [markdown]
