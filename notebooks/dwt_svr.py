@@ -84,6 +84,10 @@ plots.diagram({
 # The chapter runs live on a daily record that comes with the book, or on yours. As in the paper,
 # the last nine years are the test and the 41 before them the training. We explain each step on
 # monthly flow, and run it on days as well.
+#
+# To build quickly, the book runs this river only one day ahead, and with only our main reading of
+# the paper. `wavecast run` adds two and three days and the other readings. So do the stored results
+# [further down](#against-the-paper), on which the verdicts rest.
 
 # %% tags=["parameters"]
 site = "USGS-01440000"  # an id, or a file's path
@@ -99,6 +103,7 @@ monthly_leads = [1, 2]
 wavelets = ["db5", "db6", "db7", "db8", "db9", "db10"]
 threshold = 0.4  # the correlation that a component must pass
 daily_engine = "fast"  # or "exact", scikit-learn's, which takes hours
+other_readings = True  # of what the paper leaves open
 
 # %%
 from itertools import combinations
@@ -123,8 +128,10 @@ parameters = chapter.read_parameters(globals())
 record = records.load(site, unit, column, dates)
 window = records.choose_window(record, paper.NEEDS, start, test_start, end)
 months = window.by_month()
-daily = paper.Study(window, daily_leads, threshold, daily_engine, wavelets)
-monthly = paper.Study(months, monthly_leads, threshold, "exact", wavelets)
+readings = paper.READINGS if other_readings else ["separate"]
+tried = {"wavelets": wavelets, "readings": readings}
+daily = paper.Study(window, daily_leads, threshold, daily_engine, **tried)
+monthly = paper.Study(months, monthly_leads, threshold, "exact", **tried)
 plots.say(record, window)
 plots.record(months)
 
@@ -380,7 +387,8 @@ assert np.allclose(
 # %%
 studies = monthly, daily
 tables = [study.forecasts() for study in studies]
-tables += [study.other_grids() for study in studies]
+if other_readings:
+    tables += [study.other_grids() for study in studies]
 forecasts = evaluation.join(tables)
 scores = paper.score_all(forecasts)
 
@@ -437,11 +445,12 @@ for step in ("month", "day"):
         f"Our NSE for every setting on this river, one {step} ahead.",
         folded=True,
     )
-plots.table(
-    paper.readings(scores),
-    "Our NSE for three readings of the inputs, one step ahead.",
-    folded=True,
-)
+if other_readings:
+    plots.table(
+        paper.readings(scores),
+        "Our NSE for three readings of the inputs, one step ahead.",
+        folded=True,
+    )
 choices = pd.DataFrame(monthly.choices + daily.choices).set_index(
     ["step", "lead", "protocol", "variant"]
 )
@@ -697,7 +706,9 @@ for caption, view in {
 #
 # At two months the ensemble does keep a lead of 8% over its fair twin (p = 0.03). It is then
 # exactly level with the damped anomaly, so the components seem to be a good way of telling the
-# model the season.
+# model the season. On many rivers, [an even pair](what_survives.py#an-even-pair) of our own, which
+# differs only by the components, finds a gain of about 1% at that lead for a single SVR, and none
+# for the ensemble.
 #
 # ### Our choices
 #

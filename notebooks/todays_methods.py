@@ -94,6 +94,7 @@ unit = None  # for a file that does not say
 column = None
 dates = None  # "day-first" or "month-first"
 members = 20  # of CEEMDAN's ensemble
+daily_years = [10, 5]  # the most to train on, and to test on
 
 # %%
 import numpy as np
@@ -113,7 +114,7 @@ window = records.choose_window(
 )
 windows = {"month": window}
 if record.step == "day":
-    windows = {"day": todays_methods.daily(window)} | windows
+    windows = {"day": todays_methods.daily(window, daily_years)} | windows
 flow_label = plots.axis_label(window)
 plots.say(record, window)
 plots.record(window)
@@ -432,9 +433,12 @@ assert np.allclose(inputs[70], causal(flow, 70))
 # | CEEMDAN | 4 IMFs by month and 6 by day; 1, 2, 4 or 6 values |
 # | Twin | Eight numbers of past flows, from one to the whole window |
 #
-# By the day, all learners forecast the change in flow. A decomposition for every
-# day is costly, so the daily models use only the latest fifteen years: up to ten
-# to train, and five to test. No origin is skipped.
+# By the day, all learners forecast the change in flow. A decomposition for every day is costly, so
+# the daily models use only the latest years. The stored results train on ten and test on five, and
+# so does `wavecast run`. The book itself runs this river with five and two (`daily_years`), so that
+# it builds quickly. That is harder on the models with more inputs, so take the daily scores here as
+# an illustration, and judge by [the many rivers](#on-many-rivers). No origin in those years is
+# skipped.
 #
 # ## Results here
 
@@ -530,7 +534,7 @@ chapter.save("todays_methods", parameters, window, forecasts, scores, {})
 # One river cannot settle a gap of a few per cent. So here are stored results
 # from [thirty rivers](../book/data.md#the-thirty-rivers), by the day and by the
 # month, and from [400 small basins](../book/data.md#the-400-basins) by the month.
-# They use the settings above, with 20 members and every test origin. In the
+# They use 20 members, every test origin and, by the day, the full fifteen years. In the
 # basins we ran only the causal models.
 # [The next chapter](what_survives.py#could-it-be-chance) explains the intervals.
 

@@ -2,7 +2,7 @@ import pytest
 
 from wavecast_lib import WavecastError
 from wavecast_lib.runner import book, fingerprint
-from wavecast_lib.runner.chapters import read_chapter
+from wavecast_lib.runner.chapters import defaults, read_chapter
 
 
 def test_a_change_of_prose_reruns_nothing(toy, monkeypatch):
@@ -44,3 +44,16 @@ def test_a_warning_fails_the_build_and_is_not_cached(toy, tmp_path):
 def test_the_papers_gauges_are_never_replaced_by_others(command):
     status, _, error = command("build", "--sites", "paper")
     assert status == 1 and "WAVECAST_DATA" in error
+
+
+def test_a_page_shows_the_lighter_parameters_that_it_ran_with(toy, monkeypatch):
+    toy.write_text(toy.read_text().replace("[1, 2]", "[1, 2]  # in months") + "leads\n")
+    monkeypatch.setattr(book, "LIGHTER", {"toy": {"leads": [1]}})
+    cells = book.with_outputs("toy", book.execute_chapters("bundled")["toy"]).cells
+    assert "\nleads = [1]  # in months\n" in cells[1].source
+    assert cells[-1].outputs[0].data["text/plain"] == "[1]"
+
+
+def test_the_lighter_parameters_are_the_chapters_own():
+    for chapter, parameters in book.LIGHTER.items():
+        assert parameters.keys() <= defaults(read_chapter(chapter)).keys()

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from wavecast_lib import evaluation
+from wavecast_lib import WavecastError, evaluation
 from wavecast_lib.studies import todays_methods
 from wavecast_lib.studies.todays_methods import TOO_FAR, WHOLE, Study
 
@@ -81,3 +81,12 @@ def test_days_are_cut_to_fifteen_years(delaware, window_of):
         "2020-01-01",
         "2024-12-31",
     ]
+
+
+def test_days_may_be_cut_further(delaware, window_of):
+    window = window_of(delaware, todays_methods.NEEDS)
+    days = todays_methods.daily(window, [5, 2]).summary()
+    assert (days["start"], days["test_start"]) == ("2018-01-01", "2023-01-01")
+    for years in (5, [5], [1, 2], [5, 0], [5, 1.5]):
+        with pytest.raises(WavecastError, match="years of"):
+            todays_methods.daily(window, years)

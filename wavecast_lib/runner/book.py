@@ -31,13 +31,14 @@ from wavecast_lib.paths import ROOT, cache_folder
 from wavecast_lib.records import load
 from wavecast_lib.records.window import listed_windows
 from wavecast_lib.runner import buttons
-from wavecast_lib.runner.chapters import chapter_names, read_chapter, tagged
+from wavecast_lib.runner.chapters import chapter_names, read_chapter, tagged, with_parameters
 from wavecast_lib.runner.execute import execute
 from wavecast_lib.runner.fingerprint import fingerprint
 from wavecast_lib.runner.glossary import entries, link_terms
 from wavecast_lib.runner.markup import for_book, for_jupyter
-from wavecast_lib.runner.parallel import progress, side_by_side
+from wavecast_lib.runner.parallel import in_kernels, progress
 from wavecast_lib.runner.report import outputs
+from wavecast_lib.speed import JOBS_VARIABLE
 
 SITES_VARIABLE = "WAVECAST_SITES"  # carries --sites into Jupyter Book's process
 FRONT_PAGE = "book/index"
@@ -45,6 +46,15 @@ REPEATED = re.compile(
     r"<!-- front: (\w+) -->"
 )  # the outputs of that chapter's cells tagged `front`
 KEPT = 4  # executed versions of each chapter
+# Parameters that keep the build short. Each page says so, and shows stored results of a full run.
+LIGHTER: dict[str, dict[str, Any]] = {
+    "dwt_svr": {"daily_leads": [1], "other_readings": False},
+    "todays_methods": {"daily_years": [5, 2]},
+}
+
+
+def _chapter(name: str) -> NotebookNode:
+    return with_parameters(read_chapter(name), LIGHTER.get(name, {}))
 
 
 def _parameters(chapter: str, sites: str) -> dict[str, Any]:
@@ -54,15 +64,14 @@ def _parameters(chapter: str, sites: str) -> dict[str, Any]:
 
 
 def _cache_file(chapter: str, sites: str) -> Path:
-    key = fingerprint(read_chapter(chapter), _parameters(chapter, sites))
+    key = fingerprint(_chapter(chapter), _parameters(chapter, sites))
     return cache_folder() / "chapters" / chapter / f"{key}.ipynb"
 
 
-def _execute_cleanly(chapter: str, sites: str, file: Path, on_cell: Any) -> None:
+def _execute_cleanly(chapter: str, sites: str, file: Path, on_cell: Any, cores: int) -> None:
+    given, variables = _parameters(chapter, sites), {JOBS_VARIABLE: str(cores)}
     with tempfile.TemporaryDirectory() as scratch:
-        notebook = execute(
-            read_chapter(chapter), _parameters(chapter, sites), Path(scratch), on_cell
-        )
+        notebook = execute(_chapter(chapter), given, Path(scratch), on_cell, variables)
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         if output.get("name") == "stderr":
             raise WavecastError(f"A cell gave a warning: {output.text.strip()}")
@@ -71,22 +80,29 @@ def _execute_cleanly(chapter: str, sites: str, file: Path, on_cell: Any) -> None
         old.unlink()
 
 
+def _weight(chapter: str) -> tuple[bool, int]:
+    """A guess at its time: a chapter that forecasts takes longer than a primer."""
+    cells = read_chapter(chapter).cells
+    return any(tagged(cell, "save") for cell in cells), len(cells)
+
+
 def execute_chapters(sites: str) -> dict[str, Path]:
     """Each chapter's executed notebook. Those that are out of date are run, side by side."""
     files = {chapter: _cache_file(chapter, sites) for chapter in chapter_names()}
     if stale := [chapter for chapter, file in files.items() if not file.exists()]:
         for chapter in stale:
             check_writable(files[chapter].parent, OTHER_CACHE)
-        # The long ones first, so that no core is left waiting at the end.
-        stale.sort(key=lambda name: -len(read_chapter(name).cells))
+        stale.sort(key=_weight, reverse=True)  # so that no core is left waiting at the end
         cells = sum(cell.cell_type == "code" for name in stale for cell in read_chapter(name).cells)
         failures = []
         with progress(
             cells + sum(bool(_parameters(name, sites)) for name in stale), "Chapters", "cell"
         ) as bar:
-            for chapter, error in side_by_side(
-                lambda name: _execute_cleanly(name, sites, files[name], bar.update), stale
-            ):
+
+            def work(name: str, cores: int) -> None:
+                _execute_cleanly(name, sites, files[name], bar.update, cores)
+
+            for chapter, error in in_kernels(work, stale, None, None):
                 bar.write(f"{chapter}: {'failed' if error else 'executed'}", file=sys.stderr)
                 failures += [f"{chapter}: {error}"] if error else []
         if failures:
@@ -96,7 +112,7 @@ def execute_chapters(sites: str) -> dict[str, Path]:
 
 def with_outputs(chapter: str, executed: Path) -> NotebookNode:
     """Today's prose around the executed code, so that a change of wording reruns nothing."""
-    notebook = read_chapter(chapter)
+    notebook = _chapter(chapter)
     ran = [cell for cell in nbformat.read(executed, 4).cells if cell.cell_type == "code"]
     cells = []
     for cell in notebook.cells:

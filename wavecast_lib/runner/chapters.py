@@ -110,6 +110,16 @@ def defaults(notebook: NotebookNode) -> dict[str, Any]:
     return {name: ast.literal_eval(value) for name, value in assignments(cell.source).items()}
 
 
+def with_parameters(notebook: NotebookNode, parameters: dict[str, Any]) -> NotebookNode:
+    """With other defaults in the cell itself, where a reader will look for them."""
+    cells = [NotebookNode(cell) for cell in notebook.cells]
+    (cell,) = (cell for cell in cells if tagged(cell, "parameters"))
+    for name in parameters.keys() & defaults(notebook).keys():
+        line = f"{name} = {parameters[name]!r}".replace("\\", "\\\\")
+        cell.source = re.sub(rf"^{name} = .*?(?=  # |$)", line, cell.source, flags=re.MULTILINE)
+    return NotebookNode(notebook, cells=cells)
+
+
 def _convert(text: str, default: Any) -> Any:
     """Text as the type of its default, so that an id such as 03371500 is never a number."""
     if isinstance(default, list):

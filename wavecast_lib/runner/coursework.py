@@ -13,7 +13,7 @@ from wavecast_lib.folders import INCOMPLETE, check_writable, write
 from wavecast_lib.paths import DATA, cache_folder
 from wavecast_lib.records import Record, load, with_weather
 from wavecast_lib.records.sites import SENT_VARIABLE, locate
-from wavecast_lib.runner.chapters import chapter_names, read_chapter
+from wavecast_lib.runner.chapters import chapter_names, read_chapter, with_parameters
 from wavecast_lib.runner.course import notebooks
 from wavecast_lib.runner.execute import execute
 from wavecast_lib.runner.job import NEED_WEATHER, weather_dates
@@ -40,7 +40,7 @@ def lecturers_set(
     """The chapters with these parameters, and why any of them failed to `run`."""
     variables = {SENT_VARIABLE: json.dumps(sent or {})}
     done = {
-        name: notebooks.with_parameters(notebooks.with_marking(name, read_chapter(name)), given)
+        name: with_parameters(notebooks.with_marking(name, read_chapter(name)), given)
         for name, given in parameters.items()
     }
 

@@ -1,7 +1,7 @@
 """VMD, CEEMDAN, SSA and the MODWT as inputs to three learners, with hindsight and without."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import product
@@ -21,7 +21,7 @@ from threadpoolctl import threadpool_limits
 
 from wavecast_lib import transforms
 from wavecast_lib.arrays import unit_free
-from wavecast_lib.errors import WavecastError
+from wavecast_lib.errors import WavecastError, check_whole
 from wavecast_lib.evaluation import baseline_forecasts, forecast_table, join
 from wavecast_lib.records import Needs, Window
 from wavecast_lib.speed import cores
@@ -45,11 +45,15 @@ PENALTIES = np.logspace(-4, 4, 17)
 Decomposition = Callable[[np.ndarray], np.ndarray]
 
 
-def daily(window: Window) -> Window:
+def daily(window: Window, years: Sequence[int] = DAILY_YEARS) -> Window:
     """The latest days of a window, since a decomposition for every day is costly."""
-    first_test = window.end + pd.Timedelta(days=1) - pd.DateOffset(years=DAILY_YEARS[1])
+    if np.shape(years) != (2,):
+        raise WavecastError(f"Give the years of training and of test, such as 10,5, not {years!r}.")
+    check_whole("The years of training", years[0], 2, 200)
+    check_whole("The years of test", years[1], 1, 200)
+    first_test = window.end + pd.Timedelta(days=1) - pd.DateOffset(years=years[1])
     days = replace(window, step="day", test_start=max(window.test_start, first_test))
-    return days.shortened(DAILY_YEARS[0], len(days.series))
+    return days.shortened(years[0], len(days.series))
 
 
 def lagged(x: np.ndarray, count: int) -> np.ndarray:

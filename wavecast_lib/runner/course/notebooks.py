@@ -11,7 +11,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from wavecast_lib.paths import ROOT
-from wavecast_lib.runner.chapters import defaults, read_chapter, tagged
+from wavecast_lib.runner.chapters import read_chapter, tagged, with_parameters
 from wavecast_lib.runner.markup import for_jupyter
 
 ASSIGNMENTS = [  # in the order of the course
@@ -101,16 +101,6 @@ def without_solutions(chapter: str, notebook: NotebookNode) -> NotebookNode:
                 cells += _places_to_answer(ASKED.findall(cell.source))
         elif not (tagged(before, "solution") or before.source.startswith(HEADING)):
             cells.append(new_code_cell("# Your answer"))
-    return NotebookNode(notebook, cells=cells)
-
-
-def with_parameters(notebook: NotebookNode, parameters: dict[str, Any]) -> NotebookNode:
-    """With other defaults in the cell itself, where a student will look for them."""
-    cells = [NotebookNode(cell) for cell in notebook.cells]
-    (cell,) = (cell for cell in cells if tagged(cell, "parameters"))
-    for name in parameters.keys() & defaults(notebook).keys():
-        line = f"{name} = {parameters[name]!r}".replace("\\", "\\\\")
-        cell.source = re.sub(rf"^{name} = .*$", line, cell.source, flags=re.MULTILINE)
     return NotebookNode(notebook, cells=cells)
 
 
