@@ -10,10 +10,11 @@
 # # What survives
 #
 # We ran the five papers' methods without hindsight on thirty rivers and 400 small basins. In the
-# median river, none did better than the same kind of model without its wavelets or EMD. A day
-# ahead, several models beat the naive forecasts, with wavelets or without; a month ahead, all of
-# the papers' models lose to the best of them. The one large gain comes from today's rain, but only
-# with one source of weather, and part of it may be a leak.
+# median river, none did better than the same kind of model without its wavelets or EMD, though our
+# own version of the wavelet SVR gains 1% at two months. A day ahead, several models beat the naive
+# forecasts, with wavelets or without; a month ahead, all of the papers' models lose to the best of
+# them. The one large gain comes from today's rain, but only with one source of weather, and part of
+# it may be a leak.
 
 # %% tags=["parameters", "remove-cell"]
 results = None  # a folder of your own rivers' results, in place of the stored thirty
@@ -167,7 +168,8 @@ for ax in (above, below):
 #   basins, with their fifteen training years, the monthly window has only 60 values. And as in the
 #   paper they keep only the components whose correlation with the flow is above 0.4, and only the
 #   newest value of each. They do not get the flow itself, while their twins may use twelve past
-#   flows, which by the month reach last year's season.
+#   flows, which by the month reach last year's season. We even out the inputs and the examples
+#   [below](#an-even-pair).
 # - The cross-wavelet models use waves in the weather, while their twin has only the seasons of the
 #   flow. The first keeps the five bands that were chosen for the paper's river, and the stepwise one
 #   chooses afresh.
@@ -289,9 +291,54 @@ plots.gains(
 # Eel](dwt_svr.py#verdicts) does not carry over to the thirty.
 #
 # How much memory the rival gets matters too. Against an SVR of only three past flows, the best
-# wavelet SVR is 1% ahead at one month, and 3% at two. We did not try giving it twelve past flows
-# beside its components. So its loss to its twin shows that the few it keeps are no substitute for
-# those flows, and not that they do harm.
+# wavelet SVR is 1% ahead at one month, and 3% at two.
+#
+# ### An even pair
+#
+# By now we may have been too kind to the twin. It has up to twelve past flows, where the wavelet
+# SVR has only the newest values of a few components, and it has more examples to learn from. So the
+# wavelet SVR might lose for what it lacks, and not for what it has.
+#
+# To find out, we built a pair of our own that differs in nothing but the components. A plain SVR
+# chooses its past flows as before, but learns only from the origins that have components. Its
+# partner gets those same flows and origins, and also the components of the best of the paper's 36
+# settings. For the ensembles, each of the plain one's three members gets those components, and both
+# sides are weighted by AIC. Every choice is made on the training years. We ran the days on the
+# thirty rivers only, because they are costly.
+
+# %%
+four = ["best_dwt_svr", "lags_dwt_svr", "ensemble", "lags_dwt_ensemble"]
+pairs = {
+    f"{plots.ahead(step, lead)}, {len(rivers.results)} rivers": pd.DataFrame({
+        model: pooled.pool(rivers.skill("twin", [(model, "causal", step, lead)]).iloc[:, 0])
+        for model in four
+    }).T
+    for step, lead in [("day", 1), ("month", 1), ("month", 2)]
+}  # fmt: skip
+pairs["One month ahead, 400 basins"] = basins.pooled(four, "twin", "month")
+axes = plots.panels(4, height=5.6, sharex=True)
+for ax, (title, table) in zip(axes, pairs.items(), strict=True):
+    plots.medians(table, ax, title=title)
+ax.set(xlabel="RMSE below the twin's (%)")
+plots.show()
+
+# %% [markdown] figure="survives-pair"
+# The paper's two wavelet models, each above our even version of it: the median river against its own twin, with the 95% interval.
+# <!-- Four panels of four dots with short lines. The even versions lie nearer to zero than the paper's, and the single SVR is just to its right at one and two months on the thirty rivers. -->
+
+# %%
+plots.table(pd.concat(pairs), f"The even pair. {NUMBERS}", 1, True)
+
+# %% [markdown]
+# Most of the loss goes. So the paper's models were behind mainly for what they leave out, and it
+# would be wrong to say that their components do much harm. But the components add little either.
+# The single SVR is level with its twin one day and one month ahead. At two months it is 1.2% ahead,
+# and that interval is above zero. It is the best of eight comparisons, but two months is also where
+# the Eel showed a gain, so it may well be real. The ensemble stays 0.5% to 2% behind, and by the
+# month both sides still lose to the best baseline.
+#
+# One handicap is left, which any causal version must face in some form: the components come from a
+# sliding window, and ours is short for the paper's levels.
 
 # %% [markdown]
 # ## Does anything beat the naive forecasts?
@@ -348,7 +395,8 @@ def verdicts(reference: str, forecasts: list) -> pd.DataFrame:
 
 
 every = [f for f in rivers.forecasts("causal") if "recipe" not in f[0]]
-split = [f for f in every if f[0] not in ("ann", "svr_three_lags")]
+undecomposed = "ann", "svr_three_lags", "lags_svr", "lags_ensemble"
+split = [f for f in every if f[0] not in undecomposed]
 rivals = {"twin": "its twin", "fair": "the best baseline"}
 for reference in [*rivals, "persistence", "climatology", "damped_anomaly"]:
     rival = rivals.get(reference, plots.phrase(reference))

@@ -5,7 +5,7 @@ from scipy import stats
 
 from wavecast_lib import evaluation, records
 from wavecast_lib.results import Results, listed_rivers
-from wavecast_lib.studies import across_rivers, recipe, survey
+from wavecast_lib.studies import across_rivers, pooled, recipe, survey, svr_pair
 
 DAY, MONTH = ("causal", "day", 1), ("causal", "month", 1)
 
@@ -52,7 +52,7 @@ def test_the_conclusions_follow_from_the_stored_results(rivers):
     summary = across_rivers.summary(rivers)
     assert (summary.claimed > 0).all() and (summary["same, over best baseline"] < 0).all()
 
-    papers = [f for f in rivers.forecasts("causal") if "recipe" not in f[0]]
+    papers = [f for f in rivers.forecasts("causal") if not f[0].startswith(("recipe", "lags_"))]
     coarse = [f for f in papers if f[2] != "day" and f[0] not in ("arma", "arima")]
     assert (
         not rivers.outcomes("best", coarse).won.any()
@@ -85,6 +85,22 @@ def test_the_conclusions_follow_from_the_stored_results(rivers):
     )
     assert leak.filter(regex="svr, 1 month|ensemble, 1 month").between(18, 23).all()
     assert leak.filter(like="dwt_arma").item() == pytest.approx(10, abs=1)
+
+
+def test_the_even_pair_is_about_level(rivers):
+    leads = [DAY, MONTH, ("causal", "month", 2)]
+    single, blend = (
+        rivers.skill("twin", [(model, *lead) for lead in leads]).apply(pooled.pool).T
+        for model in svr_pair.TWINS
+    )
+    assert list(single.low > 0) == [False, False, True] and (single.high > 0).all()
+    assert round(single["median"].max(), 1) == 1.2 and blend["median"].between(-2, -0.45).all()
+    monthly = [(model, *lead) for model in svr_pair.MODELS for lead in leads[1:]]
+    assert rivers.skill("fair", monthly).median().max() < 0
+    basins = pooled.read_errors()
+    even = basins.pooled(svr_pair.TWINS, "twin", "month")
+    assert even["median"].between(-2, 0).all() and list(even.high > 0) == [True, False]
+    assert basins.pooled(svr_pair.MODELS, "best", "month").high.max() < 0
 
 
 def test_the_recipes_verdicts_follow_from_the_stored_results(rivers):

@@ -23,8 +23,8 @@ STYLES: dict[str, dict[str, Any]] = {
     "damped_anomaly": {"color": "#333333", "linestyle": "--"},
 }
 FAMILIES = {  # a paper's main model, its second, a third, and the twin without decomposition
-    BLUE: "wavelet_arfima dwt_arma dwt_svr best_dwt_svr m23 emd_arima recipe",
-    GREEN: "haar_ar emd_arma ensemble stepwise eemd_arima",
+    BLUE: "wavelet_arfima dwt_arma dwt_svr best_dwt_svr lags_dwt_svr m23 emd_arima recipe",
+    GREEN: "haar_ar emd_arma ensemble lags_dwt_ensemble stepwise eemd_arima",
     PURPLE: "ann recipe_weather",
     ORANGE: "ma_arfima arma svr svr_three_lags seasonal_increment arima recipe_plain",
 }

@@ -60,13 +60,18 @@ class Rivers:
         )
         return rows.reindex(list(self.results)).sort_index(axis=1)
 
+    @cached_property
+    def _columns(self) -> dict[tuple, np.ndarray]:
+        """The same, since pandas takes milliseconds to find a column by six labels."""
+        return dict(zip(self._values.columns, self._values.to_numpy().T, strict=True))
+
     def values(self, metric: str, reference: str, forecasts: Sequence[Forecast]) -> pd.DataFrame:
         """A column for each forecast. `reference` may also be "twin", "causal" or "best" baseline.
 
         The best baseline is picked afterwards, for each river and lead, which favours it. For
         "fair" it is picked from those that see data as fine as the model's, too.
         """
-        columns = {}
+        columns, blank = {}, np.full(len(self.results), np.nan)
         for forecast in forecasts:
             model = forecast[0]
             names = {
@@ -74,11 +79,9 @@ class Rivers:
                 "causal": [model],
                 "best": BASELINES,
                 "fair": fair_baselines(model),
-            }
+            }.get(reference, [reference])
             skill, wanted = (
-                self._values.reindex(
-                    columns=[(m, name, *forecast) for name in names.get(reference, [reference])]
-                ).to_numpy()
+                np.array([self._columns.get((m, name, *forecast), blank) for name in names]).T
                 for m in ("skill", metric)
             )
             columns[label(forecast)] = wanted[

@@ -93,7 +93,7 @@ COLLECTIONS = {
         listed_basins,
         ("1980-10-01", "1995-10-01", "2005-09-30"),
         ["value", *NEEDED],
-        ["baselines", "recipe_trees", "todays_methods", *reversed(compare.METHODS)],
+        ["baselines", "recipe_trees", "todays_methods", "svr_pair", *reversed(compare.METHODS)],
         compute,
     ),
     "todays_methods": Collection(

@@ -26,7 +26,7 @@ from wavecast_lib.papers import (
     wavelet_arfima,
 )
 from wavecast_lib.records import Needs, Record, Window, choose_window, with_weather
-from wavecast_lib.studies import recipe
+from wavecast_lib.studies import recipe, svr_pair
 
 NEEDS = Needs("what_survives", "day", train_years=40, test_years=10, fewest_train_years=8)
 LONGER_TWIN = "svr_three_lags"  # components hold past flows, so a fair twin needs some too
@@ -34,6 +34,7 @@ MODELS = {  # of each chapter, ending with its twin without decomposition
     "dwt_emd_arma": ["dwt_arma", "emd_arma", "arma"],
     "wavelet_arfima": ["wavelet_arfima", "haar_ar", "ma_arfima"],
     "dwt_svr": ["best_dwt_svr", "ensemble", LONGER_TWIN, "svr"],
+    "svr_pair": svr_pair.MODELS,
     "cross_wavelet": ["m23", "stepwise", "ann", "seasonal_increment"],
     "emd_arima": ["emd_arima", "eemd_arima", "arima"],
     "recipe": ["recipe", "recipe_plain"],
@@ -42,6 +43,7 @@ TWINS = {  # where a chapter's plainest model lacks this one's data, memory or c
     "best_dwt_svr": dwt_svr.BEST_TWIN,
     "ensemble": dwt_svr.FAIR_TWIN,
     f"emd_arima;{DAILY}": f"arima;{DAILY}",
+    **svr_pair.TWINS,
 }
 VARIANTS = [
     "",
@@ -103,6 +105,12 @@ def _dwt_svr(window: Window, brief: bool = False, **settings: Any) -> pd.DataFra
     return table
 
 
+def _svr_pair(window: Window, brief: bool = False) -> pd.DataFrame:
+    """In brief by the month alone, since the days take twenty times as long."""
+    runs = [(window.by_month(), [1])] if brief else [(window.by_month(), [1, 2]), (window, [1])]
+    return join(svr_pair.forecasts(each, leads) for each, leads in runs)
+
+
 def _cross_wavelet(window: Window, brief: bool = False, **settings: Any) -> pd.DataFrame:
     leads = [1] if brief else [1, 3, 7]
     return cross_wavelet.Study(add_weather(window), leads, range(1, 13), **settings).forecasts()
@@ -130,6 +138,7 @@ FORECASTS: dict[str, Callable[..., pd.DataFrame]] = {
     "dwt_emd_arma": _dwt_emd_arma,
     "wavelet_arfima": _wavelet_arfima,
     "dwt_svr": _dwt_svr,
+    "svr_pair": _svr_pair,
     "cross_wavelet": _cross_wavelet,
     "emd_arima": _emd_arima,
     "recipe": _recipe,
@@ -145,7 +154,7 @@ def scores(chapter: str, window: Window) -> pd.DataFrame:
     names = MODELS[chapter]
     forecasts = pick(FORECASTS[chapter](window), model=[*names, *BASELINES], variant=VARIANTS)
     pooled = chapter == "dwt_emd_arma"  # its paper scores a block as a whole
-    twins = [names[-1], *TWINS.values(), "svr;scale=fitted"]
+    twins = list(dict.fromkeys([names[-1], *TWINS.values(), "svr;scale=fitted"]))
     table = score(forecasts, list(dict.fromkeys([*names, *twins, *FINER])), pooled=pooled)
     tables = [pick(table, metric=["nse", "skill", "dm_p"])]
 
