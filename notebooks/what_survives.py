@@ -330,15 +330,16 @@ plots.show()
 plots.table(pd.concat(pairs), f"The even pair. {NUMBERS}", 1, True)
 
 # %% [markdown]
-# Most of the loss goes. So the paper's models were behind mainly for what they leave out, and it
-# would be wrong to say that their components do much harm. But the components add little either.
-# The single SVR is level with its twin one day and one month ahead. At two months it is 1.2% ahead,
-# and that interval is above zero. It is the best of eight comparisons, but two months is also where
-# the Eel showed a gain, so it may well be real. The ensemble stays 0.5% to 2% behind, and by the
-# month both sides still lose to the best baseline.
+# Most of the loss goes. So the paper's models were behind mainly for the flows and the examples
+# that they lack, and it would be wrong to say that their components do much harm. But the
+# components add little either. The single SVR is level with its twin one day and one month ahead.
+# At two months it is 1.2% ahead, and that interval is above zero. It is the best of eight
+# comparisons, so it could be chance, though the Eel's gain was at that lead too. The ensemble stays
+# 0.5% to 2% behind, and by the month both sides still lose to the best baseline.
 #
-# One handicap is left, which any causal version must face in some form: the components come from a
-# sliding window, and ours is short for the paper's levels.
+# Two limits remain, one on each side. The components still come from a sliding window that is short
+# for the paper's levels, and a longer one might serve them better. And a forecaster would not throw
+# examples away: against the plain SVR that keeps them all, the gain at two months is gone.
 
 # %% [markdown]
 # ## Does anything beat the naive forecasts?

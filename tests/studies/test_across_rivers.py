@@ -95,6 +95,7 @@ def test_the_even_pair_is_about_level(rivers):
     )
     assert list(single.low > 0) == [False, False, True] and (single.high > 0).all()
     assert round(single["median"].max(), 1) == 1.2 and blend["median"].between(-2, -0.45).all()
+    assert rivers.gain(("lags_dwt_svr", *leads[2]), ("svr;lags=chosen", *leads[2])).median() < 0
     monthly = [(model, *lead) for model in svr_pair.MODELS for lead in leads[1:]]
     assert rivers.skill("fair", monthly).median().max() < 0
     basins = pooled.read_errors()
