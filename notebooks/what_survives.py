@@ -37,7 +37,7 @@ bars = {
     "Printed": summary["claimed"],
     "Rerun": summary["recomputed"],
     "Rerun, no hindsight": summary["causal, its gauge"],
-    "The same, against a fair twin": summary["over its twin, its gauge"],
+    "The same, against its twin": summary["over its twin, its gauge"],
 }
 claims = [
     f"{plots.PAPERS[across_rivers.CHAPTERS[claim.split(',')[0].split(';')[0]]]}\n{plots.name(claim)}"
@@ -46,8 +46,8 @@ claims = [
 plots.gains(pd.DataFrame(bars).set_axis(claims))
 
 # %% [markdown] figure="survives-summary"
-# Each paper's main gain over the rival that it chose: as printed, and in our stored results on one gauge. The last bar changes the rival for a fair twin.
-# <!-- Six groups of bars. Every printed gain is above zero. Against a fair twin and without hindsight, none is above two per cent. -->
+# Each paper's main gain over the rival that it chose: as printed, and in our stored results on one gauge. The last bar changes the rival for its twin, the nearest model without the decomposition.
+# <!-- Six groups of bars. Every printed gain is above zero. Against its twin and without hindsight, none is above two per cent. -->
 
 # %% [markdown]
 # One gauge and one setting cannot tell all of a paper's story.
@@ -55,8 +55,9 @@ plots.gains(pd.DataFrame(bars).set_axis(claims))
 # - **Karthikeyan and Nagesh Kumar** have six sites. We show War Eagle Creek, where the last bar is
 #   lowest. On their four rivers it runs from −15% to +2%, and on our stand-ins for their two rainfall
 #   records it is −1% and +8%.
-# - **Wang et al.** can be read in two ways. The model from daily flow is our own version. With other
-#   settings it gains up to 19%, but it stays behind its twin, which also sees daily flow.
+# - **Wang et al.** can be read in two ways. From ten-day flow, a rule of our own for the ends cuts the
+#   loss from 38% to 6%. The model from daily flow is our own version. With other settings it gains up
+#   to 19%, but it stays behind its twin, which also sees daily flow.
 # - For **Liu et al.** we have other test years, and for **Adamowski** a stand-in river.
 
 # %%
@@ -254,6 +255,8 @@ plots.table(against_twins, f"Against the twin. {NUMBERS}", 1, True)
 # - The model from daily flow is our own version. Each component gets an AR(2), as the twin does, with
 #   no search. The size of its loss depends on that choice: on the Yellow River it is 31%, but 12% if
 #   both use an AR(1).
+# - Adamowski built the cross-wavelet models for snowmelt floods, from January to June. Here they
+#   forecast all year, and on many rivers with little snow.
 
 # %% [markdown]
 # ### The twin decides the answer
@@ -282,7 +285,7 @@ plots.gains(
 )
 
 # %% [markdown] figure="survives-twins"
-# The wavelet SVR ensemble against three rivals without wavelets, on the thirty rivers. The last is its fair twin.
+# The wavelet SVR ensemble against three rivals without wavelets, on the thirty rivers. The last is its twin.
 # <!-- Three groups of three bars. The ensemble's lead shrinks with each fairer rival, and ends below zero. -->
 
 # %% [markdown]
@@ -337,9 +340,11 @@ plots.table(pd.concat(pairs), f"The even pair. {NUMBERS}", 1, True)
 # comparisons, so it could be chance, though the Eel's gain was at that lead too. The ensemble stays
 # 0.5% to 2% behind, and by the month both sides still lose to the best baseline.
 #
-# Two limits remain, one on each side. The components still come from a sliding window that is short
-# for the paper's levels, and a longer one might serve them better. And a forecaster would not throw
-# examples away: against the plain SVR that keeps them all, the gain at two months is gone.
+# The pair has limits on both sides. The components are still only those that pass the paper's
+# threshold, the ensemble's members share one setting, and the sliding window is short for the
+# paper's levels. Other choices might serve the wavelets better. On the other side, a forecaster
+# would not throw examples away: against the plain SVR that keeps them all, the gain at two months
+# is gone.
 
 # %% [markdown]
 # ## Does anything beat the naive forecasts?
@@ -377,10 +382,10 @@ plots.table(
 # here that sees the day's weather, and we shall follow that clue.
 #
 # At ten days and by the month every dot is left of the line. That says little about wavelets,
-# because the twins lose as well: on the thirty rivers plain ARMA by 6%, the ensemble of plain SVRs
-# by 8%, and plain ARIMA by 19%. None of them is told the season, and climatology is. The ARIMA
-# models also learn from only the latest six years, as in their paper, while the baselines use all
-# the training years.
+# because the twins lose as well. On the thirty rivers plain ARIMA is 11% behind at ten days. By the
+# month it is 19% behind, plain ARMA 6%, and the ensemble of plain SVRs 8%. None of them is told the
+# season, and climatology is. The ARIMA models also learn from only the latest six years, as in
+# their paper, while the baselines use all the training years.
 #
 # The figures show one step ahead. On the thirty rivers we also have the longer leads, at which some
 # of the papers claim most. They are in the folded tables, and tell the same story. Those tables
@@ -436,8 +441,11 @@ for reference, rival in {
 # %% [markdown]
 # Against the damped anomaly, the ten-day and monthly methods lose most after high flows. The models
 # of log flow do their best at low flow, where they follow a recession well. The network is the
-# opposite: it wins when the river is high. The EMD-ARIMA models do beat plain ARIMA at low flow,
-# though not the damped anomaly.
+# opposite: it wins when the river is high.
+#
+# Low flow is also where decomposing does best. Ten days ahead, EMD-ARIMA is 5% better than its twin
+# there, EEMD-ARIMA 21%, and the model from daily flow 29%. Wavelet ARMA gains 2%. But all of them
+# are still behind the damped anomaly.
 #
 # ## The size of the leak
 #
@@ -471,7 +479,8 @@ plots.table(
 # %% [markdown]
 # Hindsight takes a third to two thirds off EMD's error, a fifth off monthly SVR's, and a tenth off
 # wavelet ARMA's. Those are as large as the gains that papers in this field
-# report. (Part of the SVR's gap may be due to the short window of its causal form.)
+# report. (Part of the SVR's gap may be due to the short window of its causal form, and better ends
+# would narrow EMD's.)
 # The slow component of wavelet ARFIMA could leak only about 1%.
 # Hindsight does not always help: at one day it makes the SVR drop its
 # finest details, and the network trade today's rain, which is about to

@@ -87,6 +87,13 @@ def test_the_conclusions_follow_from_the_stored_results(rivers):
     assert leak.filter(like="dwt_arma").item() == pytest.approx(10, abs=1)
 
 
+def test_decomposing_does_best_at_low_flow(rivers):
+    names = ["emd_arima", "eemd_arima", "emd_arima;series=daily"]
+    split = [(name, "causal", "ten_day", 1) for name in names] + [("dwt_arma", *MONTH[:2], "all")]
+    assert list(rivers.skill("twin", split, "low").median().round()) == [5, 21, 29, 2]
+    assert rivers.skill("damped_anomaly", split, "low").median().max() < 0
+
+
 def test_the_even_pair_is_about_level(rivers):
     leads = [DAY, MONTH, ("causal", "month", 2)]
     single, blend = (
