@@ -584,8 +584,8 @@ for title, (errors, step) in trials.items():
 # For ridge, decomposing makes next to no difference. That is to be expected of the MODWT, whose
 # coefficients are weighted sums of past flows, which ridge can form for itself. The daily network
 # loses 1% to 3% by it. That may be a fault of our brief training or weak penalty, since more inputs
-# give it more to learn. Still, one day ahead none of the twelve is ahead of the plain network on most
-# of the rivers, though several are level with it.
+# give it more to learn. Still, one day ahead each of the twelve is behind the plain network on
+# most of the rivers, though for seven of them that could be chance.
 #
 # The tables also show that by the month all of these models lose to the best baseline, which is
 # picked on each river from its test scores. So do their twins, probably because none is told the

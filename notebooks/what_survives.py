@@ -255,8 +255,8 @@ plots.table(against_twins, f"Against the twin. {NUMBERS}", 1, True)
 # - The model from daily flow is our own version. Each component gets an AR(2), as the twin does, with
 #   no search. The size of its loss depends on that choice: on the Yellow River it is 31%, but 12% if
 #   both use an AR(1).
-# - Adamowski built the cross-wavelet models for snowmelt floods, from January to June. Here they
-#   forecast all year, and on many rivers with little snow.
+# - Adamowski built the cross-wavelet models for floods from January to June. Here they
+#   forecast all year.
 
 # %% [markdown]
 # ### The twin decides the answer

@@ -47,6 +47,8 @@ def test_todays_methods_gain_little_without_hindsight():
     assert clear == {("day", "vmd_trees"): 0.7, ("month", "vmd_network"): 1.7}
     assert table["median"].max() < 2 and table["median"]["basins"].max() <= 0
     assert round(table.high["month", "vmd_network"]) == 4
+    network = THIRTY.pooled(MODELS, "plain_network", "day")
+    assert network.won.max() < 50 and (network.high > 0).sum() == 7
     plain = THIRTY.pooled(["plain_ridge", "plain_trees"], "plain_network", "month")
     assert plain["median"].min() > clear["month", "vmd_network"]
 

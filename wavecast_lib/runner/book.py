@@ -11,7 +11,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -69,9 +68,8 @@ def _cache_file(chapter: str, sites: str) -> Path:
 
 
 def _execute_cleanly(chapter: str, sites: str, file: Path, on_cell: Any, cores: int) -> None:
-    given, variables = _parameters(chapter, sites), {JOBS_VARIABLE: str(cores)}
-    with tempfile.TemporaryDirectory() as scratch:
-        notebook = execute(_chapter(chapter), given, Path(scratch), on_cell, variables)
+    variables = {JOBS_VARIABLE: str(cores)}
+    notebook = execute(_chapter(chapter), _parameters(chapter, sites), None, on_cell, variables)
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         if output.get("name") == "stderr":
             raise WavecastError(f"A cell gave a warning: {output.text.strip()}")

@@ -92,12 +92,12 @@ def run_cells(
 def execute(
     notebook: NotebookNode,
     parameters: dict[str, Any],
-    results: Path,
+    results: Path | None,
     on_cell: Callable[[], object] = lambda: None,
     variables: dict[str, str] | None = None,
 ) -> NotebookNode:
-    """The executed notebook. It writes its tables into the folder `results`."""
-    variables = {RESULTS_VARIABLE: str(results)} | (variables or {})
+    """The executed notebook. It writes its tables into the folder `results`, if there is one."""
+    variables = {RESULTS_VARIABLE: str(results or "")} | (variables or {})
     try:
         executed = run_cells(notebook, parameters, variables, on_cell)
     except papermill.PapermillExecutionError as error:
