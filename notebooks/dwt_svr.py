@@ -85,9 +85,9 @@ plots.diagram({
 # the last nine years are the test and the 41 before them the training. We explain each step on
 # monthly flow, and run it on days as well.
 #
-# To build quickly, the book runs this river only one day ahead, and with only our main reading of
-# the paper. `wavecast run` adds two and three days and the other readings. So do the stored results
-# [further down](#against-the-paper), on which the verdicts rest.
+# So that the book builds quickly, its daily models on this river look only one day ahead, and it
+# runs only our main reading of the paper. `wavecast run` adds two and three days, and the other
+# readings. So do the stored results [further down](#against-the-paper), on which the verdicts rest.
 
 # %% tags=["parameters"]
 site = "USGS-01440000"  # an id, or a file's path
