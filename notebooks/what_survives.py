@@ -30,6 +30,7 @@ from wavecast_lib.studies import across_rivers, pooled
 from wavecast_lib.studies.basins import listed_basins
 
 rivers = across_rivers.read_rivers(results)
+stored = across_rivers.read_rivers() if results else rivers
 summary = across_rivers.summary(rivers)
 
 # %% tags=["front"]
@@ -113,7 +114,7 @@ plots.say("The first collection:", rivers, "The second:", basins)
 
 # %%
 ensemble = [("ensemble", "causal", "month", 1)]
-skill = rivers.skill("twin", ensemble).iloc[:, 0].dropna()
+skill = stored.skill("twin", ensemble).iloc[:, 0]
 
 rng, medians = np.random.default_rng(0), []
 for _ in range(2000):
@@ -494,7 +495,6 @@ plots.table(
 
 # %% tags=["hide-input"]
 judging = listed_rivers().index[listed_rivers() == "judging"]
-stored = across_rivers.read_rivers() if results else rivers
 wet = across_rivers.read_rivers(chapter="recipe_weather")
 questions = {
     "The plain recipe, over the best baseline": (stored, "recipe_plain", "best"),
@@ -645,8 +645,9 @@ plots.table(
 # ```
 #
 # For the second, open this chapter in JupyterLab and set its parameter `results` to the folder
-# `mine`. Your rivers then take the place of the thirty in every figure but that of the recipes, while
-# the prose still speaks of ours. [The basins](../book/data.md#the-400-basins) can be redone too.
+# `mine`. Your rivers then take the place of the thirty in every figure but those of the bootstrap
+# and the recipes, while the prose still speaks of ours. A model that your folder lacks is left
+# blank. [The basins](../book/data.md#the-400-basins) can be redone too.
 
 # %% [markdown]
 # ## Exercises

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import shutil
 import subprocess
 import sys
 
@@ -11,6 +12,7 @@ import pytest
 from nbformat.v4 import new_code_cell
 
 from wavecast_lib.evaluation.backtest import KEY
+from wavecast_lib.paths import DATA
 from wavecast_lib.records import load
 from wavecast_lib.runner.chapters import (
     chapter_names,
@@ -177,3 +179,13 @@ def test_a_chapter_does_not_answer_its_own_assignment(chapter):
     code = "\n".join(c.source for c in read_chapter(chapter).cells if c.cell_type == "code")
     names = {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
     assert asked(chapter) and not names & set(asked(chapter))
+
+
+def test_what_survives_opens_results_that_lack_the_newer_models(tmp_path):
+    folder = tmp_path / "what_survives" / "USGS-01421000"
+    shutil.copytree(DATA / "stored" / folder.relative_to(tmp_path), folder)
+    lines = (folder / "scores.csv").read_text().splitlines(keepends=True)
+    (folder / "scores.csv").write_text("".join(x for x in lines if not re.search("=|lags_", x)))
+    notebook = execute(read_chapter("what_survives"), {"results": str(tmp_path)}, None)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert "1 rivers" in str(outputs) and not any(o.get("name") == "stderr" for o in outputs)
