@@ -175,7 +175,7 @@ def blocked(tmp_path, monkeypatch):
     """A folder that not even root can make, and a failure if any work begins."""
     (tmp_path / "file").touch()
     for module, name in [
-        (run, "_pack_all"), (replicate, "_outcomes"), (book, "side_by_side"), (coursework, "lecturers_set"),
+        (run, "_pack_all"), (replicate, "_outcomes"), (book, "in_kernels"), (coursework, "lecturers_set"),
     ]:  # fmt: skip
         monkeypatch.setattr(module, name, lambda *_: pytest.fail("the work began"))
     return tmp_path / "file" / "folder"
