@@ -157,6 +157,14 @@ class Study:
         split = round(0.75 * len(origins))
         return origins[:split], origins[split:]
 
+    def validation_targets(self, lead: int) -> np.ndarray:
+        return self.x[self.training_origins(lead)[1] + lead]
+
+    def past_flows(self) -> list[np.ndarray]:
+        """For each count in LAGS, a table with that many of the latest flows at each origin."""
+        recent = np.array([pd.Series(self.x).shift(lag) for lag in range(max(LAGS))]).T
+        return [recent[:, :count].copy() for count in LAGS]
+
     def tune(self, inputs: np.ndarray, lead: int) -> tuple[models.Tuning, np.ndarray]:
         """The grid search, and the training origins that have inputs."""
         early, late = self.training_origins(lead)
@@ -209,7 +217,7 @@ class Study:
             judged, observed = test[np.isfinite(observed)], observed[np.isfinite(observed)]
         else:
             judged = np.array([fit.validation for fit in fits]).T
-            observed = self.x[self.training_origins(lead)[1] + lead]
+            observed = self.validation_targets(lead)
         best, weights = best_three(judged, observed)
         self.choices.append({
             "step": self.window.step, "lead": lead, "protocol": protocol, "variant": variant,
@@ -228,15 +236,14 @@ class Study:
 
     def _rescaled(self, fit: Fit, lead: int, model: str) -> pd.DataFrame:
         """One forecast times one weight: an "ensemble" that corrects the bias and averages nothing."""
-        observed = self.x[self.training_origins(lead)[1] + lead]
+        observed = self.validation_targets(lead)
         weight = models.aic_average(fit.validation[:, None], observed).item()
         return self._table(np.maximum(weight * fit.test, 0), lead, model, "scale=fitted")
 
     def twins(self, lead: int) -> list[pd.DataFrame]:
         """Plain SVR as printed, and then with the memory, choice and weights of the wavelet models."""
-        recent = np.array([pd.Series(self.x).shift(lag) for lag in range(max(LAGS))]).T
-        fits = self.fits([recent[:, :count].copy() for count in LAGS], lead)
-        observed = self.x[self.training_origins(lead)[1] + lead]
+        fits = self.fits(self.past_flows(), lead)
+        observed = self.validation_targets(lead)
         best, weights = best_three(np.array([fit.validation for fit in fits]).T, observed)
         test = np.array([fit.test for fit in fits]).T
         variants = {

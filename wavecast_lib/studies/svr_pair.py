@@ -11,7 +11,7 @@ import pandas as pd
 
 from wavecast_lib import models
 from wavecast_lib.evaluation import baseline_forecasts, forecast_table, join, pick
-from wavecast_lib.papers.dwt_svr import LAGS, WAVELETS, Fit, Study, best_three
+from wavecast_lib.papers.dwt_svr import WAVELETS, Fit, Study, best_three
 from wavecast_lib.records import Window
 
 TWINS = {"lags_dwt_svr": "lags_svr", "lags_dwt_ensemble": "lags_ensemble"}
@@ -20,7 +20,7 @@ MODELS = [*TWINS, *TWINS.values()]
 
 def _pair(study: Study, lead: int) -> dict[str, np.ndarray]:
     """Each model's forecasts, in training standard deviations."""
-    observed = study.x[study.training_origins(lead)[1] + lead]
+    observed = study.validation_targets(lead)
 
     def validation(fits: list[Fit]) -> np.ndarray:
         return np.array([fit.validation for fit in fits]).T
@@ -30,9 +30,10 @@ def _pair(study: Study, lead: int) -> dict[str, np.ndarray]:
         best = best_three(validation(study.fits(tables, lead)), observed)[0]
         return [tables[i] for i in best]
 
-    recent = np.array([pd.Series(study.x).shift(lag) for lag in range(max(LAGS))]).T
-    recent[: study.length - 1] = np.nan  # these origins have no components yet
-    flows = ranked([recent[:, :count].copy() for count in LAGS])
+    offered = study.past_flows()
+    for table in offered:
+        table[: study.length - 1] = np.nan  # these origins have no components yet
+    flows = ranked(offered)
     first = ranked([np.c_[flows[0], study.inputs(each, "causal")] for each in study.settings])[0]
     components = first[:, flows[0].shape[1] :]
 
