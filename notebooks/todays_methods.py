@@ -505,14 +505,16 @@ plots.table(
 #
 # ### The audit
 #
-# The audit reruns every model on fewer years, with fewer members and rounds of
-# training, after it has replaced the record beyond an origin.
+# The audit reruns every causal model on fewer years, with fewer members and rounds of training,
+# after it has replaced the record beyond an origin. None of their forecasts may move. By the month
+# it also reruns the two ways with hindsight, whose forecasts should move. That shows that the audit
+# can see a leak of this kind.
 
 # %% tags=["save"]
 reports = [
     evaluation.audit_window(
         lambda changed: todays_methods.Study(
-            changed, 2, seed, 5
+            changed, 2, seed, 5, hindsight=changed.step == "month"
         ).forecasts(),
         short,
         [records.steps.last_day([short.test_start], short.step)[0]],

@@ -52,6 +52,19 @@ def test_the_one_sided_modwt_has_the_textbook_filter():
     np.testing.assert_allclose(abs(response[0]), np.r_[abs(low[::-1]), np.zeros(28)], atol=1e-12)
 
 
+@pytest.mark.parametrize("family", ["ssa", "modwt"])  # the MODWT has a branch of its own
+def test_the_daily_ways_with_hindsight_do_see_the_target(window, family):
+    days = todays_methods.daily(window).shortened(2, 6)
+    origin, flood = days.n_train + 2, days.raw.copy()
+    flood.loc[days.series.index[origin + 1]] *= 10
+    before, after = (
+        each.tails(each.decompositions(family)[0])
+        for each in (Study(days), Study(days.with_data(flood)))
+    )
+    moved = {way: not np.allclose(before[way][origin], after[way][origin]) for way in before}
+    assert moved == {"": False, TOO_FAR: True, WHOLE: True}
+
+
 def test_only_hindsight_can_forecast_noise(window):
     noise = np.random.default_rng(0).normal(10, 1, 300)
     series = pd.Series(noise, window.series.index).reindex(window.raw.index).ffill()
