@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
+import scipy
 from scipy.ndimage import uniform_filter1d
 
 from wavecast_lib.evaluation.issued import local, spacing
@@ -26,7 +26,7 @@ def _surprises(values: np.ndarray, seasons: np.ndarray, order: int) -> list[np.n
     errors = rows[:, -1] - rows[:, :-1] @ np.linalg.lstsq(rows[:, :-1], rows[:, -1])[0]
     changes = np.abs(np.diff(values, prepend=values[0]))[order:]
     signed, sizes = (
-        stats.rankdata(np.round(x / (np.abs(values).max() or 1), 10))  # less rounding errors
+        scipy.stats.rankdata(np.round(x / (np.abs(values).max() or 1), 10))  # less rounding errors
         for x in (errors, changes)
     )
     sizes -= uniform_filter1d(sizes, 31)  # every wet season is a stormy one
@@ -39,9 +39,10 @@ def _agreement(pair: tuple[np.ndarray, ...], seasons: np.ndarray, order: int, la
     found = []
     for a, b in zip(*(_surprises(values, seasons, order) for values in pair), strict=True):
         own = slice(len(a) - 1 - len(a) // 8, len(a) + len(a) // 8)
-        inflation = signal.correlate(a, a)[own] @ signal.correlate(b, b)[own]  # Bartlett's formula
+        # Bartlett's formula
+        inflation = scipy.signal.correlate(a, a)[own] @ scipy.signal.correlate(b, b)[own]
         independent = (len(a) - len(set(seasons))) / max(1, inflation)
-        cross = np.abs(signal.correlate(a, b)[len(a) - 1 - lags : len(a) + lags]).max()
+        cross = np.abs(scipy.signal.correlate(a, b)[len(a) - 1 - lags : len(a) + lags]).max()
         found.append(np.arctanh(min(cross, 0.999)) * max(independent - 3, 0) ** 0.5)
     return max(found)
 

@@ -1,8 +1,8 @@
 """Is one forecast better than another by more than chance?"""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from wavecast_lib.arrays import as_series
 
@@ -27,4 +27,4 @@ def diebold_mariano(errors: ArrayLike, rival: ArrayLike, lead: int = 1) -> tuple
         variance = centred @ centred + 2 * covariances @ (1 - lags / lead)
     correction = (n + 1 - 2 * lead + lead * (lead - 1) / n) / n
     statistic = gain.sum() * np.sqrt(correction / variance)
-    return float(statistic), float(2 * stats.t.sf(abs(statistic), n - 1))
+    return float(statistic), float(2 * scipy.stats.t.sf(abs(statistic), n - 1))

@@ -10,8 +10,9 @@ from functools import lru_cache
 from itertools import product
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, optimize, signal
+from scipy import fft
 
 from wavecast_lib.arrays import as_series
 from wavecast_lib.errors import WavecastError
@@ -28,7 +29,7 @@ def _fractional_weights(d: float, n: int) -> np.ndarray:
 def fractional_difference(values: ArrayLike, d: float) -> np.ndarray:
     """(1 - B)^d applied to a series, with zeros before its start."""
     x = as_series(values)
-    return signal.fftconvolve(x, _fractional_weights(d, len(x)))[: len(x)]
+    return scipy.signal.fftconvolve(x, _fractional_weights(d, len(x)))[: len(x)]
 
 
 @dataclass(frozen=True)
@@ -54,12 +55,12 @@ class Arfima:
     def residuals(self, values: ArrayLike) -> np.ndarray:
         """The errors of the forecasts one step ahead."""
         differenced = fractional_difference(as_series(values) - self.mean, self.d)
-        return signal.lfilter(np.r_[1, -self.ar], np.r_[1, self.ma], differenced)
+        return scipy.signal.lfilter(np.r_[1, -self.ar], np.r_[1, self.ma], differenced)
 
     def impulse_response(self, n: int) -> np.ndarray:
         """The weights psi_0, ..., psi_(n-1) with which a shock enters later values."""
         weights = _fractional_weights(-self.d, n)
-        return signal.lfilter(np.r_[1, self.ma], np.r_[1, -self.ar], weights)
+        return scipy.signal.lfilter(np.r_[1, self.ma], np.r_[1, -self.ar], weights)
 
     def forecast(self, past: ArrayLike, horizon: int) -> np.ndarray:
         """The next `horizon` values. Each is a fixed weighted sum of the past, newest first."""
@@ -103,12 +104,12 @@ def fit_arfima(values: ArrayLike, p: int, q: int, d: float | None = None) -> Arf
 
     def errors(free: np.ndarray) -> np.ndarray:
         d, ar, ma = unpack(free)
-        return signal.lfilter([1.0, *-ar], [1.0, *ma], differenced(d))
+        return scipy.signal.lfilter([1.0, *-ar], [1.0, *ma], differenced(d))
 
     # Memory can be explained by d or by an AR root near 1, so there can be two minima.
     starts = [np.r_[d0, [ar0, *[0.0] * p][:p], np.zeros(q)] for d0, ar0 in [(0, 0.9), (0.4, 0.3)]]
     limit = np.r_[MAX_D, np.full(p + q, MAX_PARTIAL)]
-    fits = [optimize.least_squares(errors, start, bounds=(-limit, limit)) for start in starts]
+    fits = [scipy.optimize.least_squares(errors, start, bounds=(-limit, limit)) for start in starts]
     best = min(fits, key=lambda fit: fit.cost)
 
     variance = np.mean(best.fun**2) * scale**2

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, optimize
+from scipy import fft
 
 from wavecast_lib.arrays import as_series
 from wavecast_lib.errors import check_whole
@@ -53,7 +54,7 @@ def fit_sinusoid(values: ArrayLike, stride: int = 1) -> Sinusoid:
     # The error has a minimum every 1/n in frequency: start at the periodogram's peak.
     size = fft.next_fast_len(4 * len(x[::stride]))
     n, peak = size * stride, 1 + int(np.abs(fft.rfft(x[::stride], size))[1:].argmax())
-    best = optimize.minimize_scalar(
+    best = scipy.optimize.minimize_scalar(
         lambda k: -linear((peak + k) / n)[2], bounds=(-1, 1), options={"xatol": 1e-4}
     )
     frequency = (peak + best.x) / n

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
-from scipy import signal
 
 from wavecast_lib.models import autocorrelation
 from wavecast_lib.plots.names import name as named
@@ -72,7 +72,7 @@ def autocorrelations(
 def periodogram(values: ArrayLike, ax: Axes | None = None, **labels: Any) -> None:
     """Power against period for a daily series, with one year marked."""
     ax = ax or panels()
-    frequency, power = signal.periodogram(np.asarray(values))
+    frequency, power = scipy.signal.periodogram(np.asarray(values))
     ax.loglog(1 / frequency[1:], power[1:], color="black", linewidth=0.5)
     ax.axvline(365.25, color=ORANGE, linewidth=4, alpha=0.5, zorder=0)
     ax.set(**{"xlabel": "Period (days)", "ylabel": "Power"} | labels)

@@ -31,7 +31,7 @@ from wavecast_lib.records import load
 from wavecast_lib.records.window import listed_windows
 from wavecast_lib.runner import buttons
 from wavecast_lib.runner.chapters import chapter_names, read_chapter, tagged, with_parameters
-from wavecast_lib.runner.execute import execute
+from wavecast_lib.runner.execute import execute, python
 from wavecast_lib.runner.fingerprint import fingerprint
 from wavecast_lib.runner.glossary import entries, link_terms
 from wavecast_lib.runner.markup import for_book, for_jupyter
@@ -181,13 +181,7 @@ def build(sites: str = "bundled", out: Path | None = None) -> Path:
             load(parameters["site"])
     buttons.repository(os.environ.get(buttons.REPOSITORY_VARIABLE, ""))
     execute_chapters(sites)
-    command = [
-        sys.executable,
-        "-P",
-        "-c",
-        "from jupyter_book.cli.main import main; main()",
-        "build",
-    ]
+    command = [*python("jupyter_book.cli.main", "main"), "build"]
     options = [str(ROOT), "--path-output", str(work), "--warningiserror", "--keep-going", "--quiet"]
     # Windows would write Sphinx's messages in a code page that lacks most letters.
     variables = os.environ | {SITES_VARIABLE: sites, "PYTHONIOENCODING": "utf-8"}

@@ -4,6 +4,8 @@ import ast
 import json
 import re
 from collections.abc import Iterable
+from copy import deepcopy
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +28,15 @@ def chapter_names() -> list[str]:
     return sorted(path.stem for path in NOTEBOOKS.glob("*.py"))
 
 
+@lru_cache(64)
+def _parsed(text: str) -> NotebookNode:
+    return jupytext.reads(text, fmt="py:percent")
+
+
 def read_chapter(name: str) -> NotebookNode:
     if name not in chapter_names():
         raise unknown("chapter", name, chapter_names())
-    return jupytext.read(NOTEBOOKS / f"{name}.py", fmt="py:percent")
+    return deepcopy(_parsed((NOTEBOOKS / f"{name}.py").read_text(encoding="utf-8")))
 
 
 def tagged(cell: NotebookNode, tag: str) -> bool:

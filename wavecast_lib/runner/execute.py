@@ -25,6 +25,13 @@ logging.getLogger("papermill").setLevel(logging.CRITICAL)  # its errors reach us
 LONGEST_SOCKET_FOLDER = 90  # bytes; a socket's whole path may have 103 on macOS and 107 on Linux
 
 
+def python(module: str, function: str) -> list[str]:
+    """The command that calls `function` in a new process of the Python that is running now."""
+    # At its usual threshold, the garbage collector takes 7% of a chapter's time.
+    code = f"import gc; gc.set_threshold(20_000); from {module} import {function}; {function}()"
+    return [sys.executable, "-P", "-c", code]
+
+
 @contextmanager
 def _socket_folder(scratch: str) -> Iterator[str | None]:
     """A private folder for the kernel's sockets, or None if it must use TCP."""
@@ -45,7 +52,7 @@ def _kernel(
     """A kernel on the Python that is running now, whichever kernels the user has installed."""
     spec = KernelSpec(
         # ipykernel_launcher could drop a folder of PYTHONPATH, and so find another copy of us.
-        argv=[sys.executable, "-P", "-m", "ipykernel", "-f", "{connection_file}",
+        argv=[*python("ipykernel.kernelapp", "launch_new_instance"), "-f", "{connection_file}",
               "--HistoryManager.enabled=False", "--log-level=CRITICAL"],
         language="python",
         env={

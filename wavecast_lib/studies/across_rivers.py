@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.evaluation import BASELINES, pick
@@ -103,7 +103,9 @@ class Rivers:
         skill, rows = self.skill(reference, forecasts), {}
         for name, p in self.values("dm_p", reference, forecasts).items():
             ran = skill[name].notna()
-            clear = stats.false_discovery_control(p[ran].fillna(1)) < 0.05 if ran.any() else []
+            clear = (
+                scipy.stats.false_discovery_control(p[ran].fillna(1)) < 0.05 if ran.any() else []
+            )
             won = int(np.sum(skill[name][ran][clear] > 0))
             rows[name] = won, ran.sum() - sum(clear), sum(clear) - won, (~ran).sum()
         return pd.DataFrame(rows, ["won", "tied", "lost", "failed"]).T

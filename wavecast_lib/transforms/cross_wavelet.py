@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import signal
 
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.transforms.morlet import Morlet, morlet, red_noise
@@ -32,8 +32,10 @@ class CrossWavelet:
 def _smooth(field: np.ndarray, scales: np.ndarray) -> np.ndarray:
     """Over a Gaussian one scale wide in time, and over 0.6 octaves in scale."""
     rows = [
-        signal.fftconvolve(
-            row / scale, signal.windows.gaussian(2 * int(4 * scale) + 1, scale) / scale, "same"
+        scipy.signal.fftconvolve(
+            row / scale,
+            scipy.signal.windows.gaussian(2 * int(4 * scale) + 1, scale) / scale,
+            "same",
         )
         for row, scale in zip(field, scales, strict=True)
     ]
