@@ -2,6 +2,8 @@ title: Wavecast
 author: The Wavecast developers
 copyright: "2026"
 
+exclude_patterns: [.git, .venv, .*_cache]  # else Sphinx walks through them
+
 execute:
   execute_notebooks: "off"  # wavecast_lib.runner.book runs the chapters through papermill
 

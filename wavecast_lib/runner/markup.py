@@ -12,6 +12,8 @@ from collections.abc import Callable, Iterator
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 from pybtex import format_from_file
+from pybtex.backends import plaintext
+from pybtex.style.formatting import plain
 
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.paths import ROOT
@@ -100,9 +102,9 @@ def for_book(notebook: NotebookNode) -> NotebookNode:
 def _references(keys: list[str]) -> str:
     text = format_from_file(
         str(ROOT / "book" / "references.bib"),
-        style="plain",
+        style=plain.Style,  # by name, pybtex would search every installed package for it
         citations=keys,
-        output_backend="plaintext",
+        output_backend=plaintext.Backend,
     )
     return re.sub(r"^\[\d+\]", "-", text, flags=re.MULTILINE)
 
