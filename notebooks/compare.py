@@ -186,15 +186,26 @@ for step, table in rankings.items():
 
 # %% tags=["save"]
 ran = [name for name in methods if name not in failed]
+unaudited = {}
+
+
+def pipeline(changed: records.Window) -> pd.DataFrame:
+    table, failures = compare.forecasts(changed, ran, seed, small=True)
+    unaudited.update(failures)
+    return table
+
+
 short = window.shortened(train_years=4, test_steps=3, test_months=3)
-report = evaluation.audit_window(
-    lambda changed: compare.forecasts(changed, ran, seed, small=True)[0],
-    short,
-    [short.test_start + pd.DateOffset(months=1, days=-1)],
-    seed,
-)
+cut = short.test_start + pd.DateOffset(months=1, days=-1)
+report = evaluation.audit_window(pipeline, short, [cut], seed)
 report.confirm()
 plots.audit_table(report)
+for name, why in unaudited.items():
+    left_out.append(
+        f"Not confirmed as causal: {plots.PAPERS.get(name) or plots.phrase(name)}"
+        f" could not run on the audit's shorter window. {why}"
+    )
+    plots.say(left_out[-1])
 
 best = dict.fromkeys(table.index[0] for table in rankings.values())
 rivals = [name for name in best if name not in evaluation.BASELINES]

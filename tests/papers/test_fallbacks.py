@@ -98,3 +98,13 @@ def test_the_ranking_score_is_the_area_under_the_roc_curve():
     assert dwt_emd_arma.ranking_score(event, warning) == pytest.approx(
         roc_auc_score(event, warning)
     )
+
+
+@pytest.mark.parametrize("paper", [dwt_emd_arma, dwt_svr], ids=lambda paper: paper.NEEDS.chapter)
+def test_years_of_rare_readings_get_a_clear_error(paper, delaware, window_of):
+    flow = delaware["1990":"2001"]
+    flow = flow.mask(flow.index.year.isin(range(1992, 2000)) & (np.arange(len(flow)) % 60 > 0))
+    window = window_of(flow, paper.NEEDS, "1990-01-01", "2000-01-01")
+    settings = ([1], 0.4, "fast", ["db5"], ["separate"]) if paper is dwt_svr else (2, (1, 1))
+    with pytest.raises(WavecastError, match="too many gaps"):
+        paper.Study(window, *settings).forecasts()

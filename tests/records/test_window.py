@@ -69,6 +69,14 @@ def test_a_shortened_window_reaches_back_past_a_drought(tidy, delaware):
     assert dates(window.shortened(6, 10))[0] == "2017-01-01"
 
 
+def test_a_shortened_window_reaches_back_past_years_of_weekly_readings(tidy, delaware):
+    days = delaware.index
+    flow = delaware.mask(days.year.isin([2020, 2021, 2022]) & (days.dayofweek > 0))
+    window = choose_window(load(tidy(flow)), DAILY)
+    # Three sevenths of a year, and then one whole year, are still under three quarters of two.
+    assert dates(window.shortened(2, 10))[0] == "2018-01-01"
+
+
 def test_totals_are_volumes_and_rainfall_is_summed(tidy, delaware):
     volumes = choose_window(load(tidy(delaware)), Needs("test", "month", 8, 2, 4, totals=True))
     assert volumes.unit == "10^5 m3"

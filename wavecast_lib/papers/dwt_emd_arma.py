@@ -202,8 +202,10 @@ class Study:
             self.fallbacks["search"] += [bool(flag) for _, failed in fits for flag in failed]
             return np.array([rows for rows, _ in fits])
 
-        ahead = in_threads(from_origin, range(n_fit, n, 6))
         seen = self.window.observed.notna().to_numpy()[n_fit:n]
+        if not seen.any():
+            raise WavecastError("The last training years have too many gaps; choose other dates.")
+        ahead = in_threads(from_origin, range(n_fit, n, 6))
         truth = decompose(self.x[:n])[:, n_fit:][:, seen]
         calibrations = {}
         for block in BLOCKS:  # axes: component, order, month

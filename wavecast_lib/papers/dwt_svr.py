@@ -169,6 +169,8 @@ class Study:
         """The grid search, and the training origins that have inputs."""
         early, late = self.training_origins(lead)
         early = early[np.isfinite(inputs[early]).all(axis=1)]
+        if len(early) < 2:
+            raise WavecastError("The training years have too many gaps; choose other dates.")
         rows, stride = np.r_[early, late], max(1, round(len(early) / TUNING_ROWS))
         return models.tune_svr(
             inputs[rows], self.x[rows + lead], len(early), self.engine, stride

@@ -109,10 +109,13 @@ class Window:
     def shortened(self, train_years: int, test_steps: int, test_months: int = 0) -> "Window":
         """The last training years and the first test steps: enough for an audit.
 
-        If the river was dry throughout those years, it takes more.
+        If the river was dry throughout those years, or over a quarter is missing, it takes more.
         """
         earliest = self.test_start - pd.DateOffset(years=train_years)
-        while earliest > self.start and self.train[earliest:].nunique() < 2:
+        seen, fewest = self.observed.iloc[: self.n_train], 0.75 * train_years * PER_YEAR[self.step]
+        while earliest > self.start and (
+            self.train[earliest:].nunique() < 2 or seen[earliest:].count() < fewest
+        ):
             earliest -= pd.DateOffset(years=1)
         start = max(self.start, self.observed[:earliest].last_valid_index() or self.start)
         tested = self.observed[self.test_start :].dropna().index[:test_steps]

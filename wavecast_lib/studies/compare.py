@@ -37,7 +37,7 @@ KINDS = ["baseline", "twin", "recipe", "paper"]
 SMALL: dict[str, dict[str, Any]] = {  # the same code with smaller searches, for the audit
     "emd_arima": {"max_lag": 1, "members": 2},
     "dwt_emd_arma": {"levels": 2, "max_order": (1, 1)},
-    "dwt_svr": {"wavelets": ["db5"]},
+    "dwt_svr": {"wavelets": ["db5"], "daily_years": 1},
     "wavelet_arfima": {"max_order": 1},
     "cross_wavelet": {"most_missing": 1},
     "recipe_weather": {"most_missing": 1},

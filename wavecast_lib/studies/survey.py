@@ -91,9 +91,12 @@ def _wavelet_arfima(window: Window, brief: bool = False, **settings: Any) -> pd.
     return join([*study.headline.values(), *more])
 
 
-def _dwt_svr(window: Window, brief: bool = False, **settings: Any) -> pd.DataFrame:
+def _dwt_svr(
+    window: Window, brief: bool = False, daily_years: int = 0, **settings: Any
+) -> pd.DataFrame:
     runs = [(window.by_month(), [1, 2], "exact")]
-    runs += [(window, [1, 2, 3], "fast")] * (window.step == "day")
+    days = window.shortened(daily_years, len(window.series)) if daily_years else window
+    runs += [(days, [1, 2, 3], "fast")] * (window.step == "day")
     table = join(
         dwt_svr.Study(
             each, [1] if brief else leads, engine=engine, readings=["separate"], **settings
