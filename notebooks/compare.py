@@ -182,7 +182,8 @@ for step, table in rankings.items():
 #
 # Every forecast here is labelled causal. The audit tests that on a shorter
 # window and with smaller searches, by replacing the record after an origin and
-# running every method again.
+# running every method again. If gaps keep a method from running on that window, a sentence
+# below says that its label is not confirmed.
 
 # %% tags=["save"]
 ran = [name for name in methods if name not in failed]
