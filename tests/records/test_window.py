@@ -71,7 +71,7 @@ def test_a_shortened_window_reaches_back_past_a_drought(tidy, delaware):
 
 def test_a_shortened_window_reaches_back_past_years_of_weekly_readings(tidy, delaware):
     days = delaware.index
-    flow = delaware.mask(days.year.isin([2020, 2021, 2022]) & (days.dayofweek > 0))
+    flow = delaware.mask(days.year.isin([2020, 2021, 2022]) & (days.day_of_week > 0))
     window = choose_window(load(tidy(flow)), DAILY)
     # Three sevenths of a year, and then one whole year, are still under three quarters of two.
     assert dates(window.shortened(2, 10))[0] == "2018-01-01"
