@@ -89,11 +89,13 @@ methods = [name for name in compare.METHODS if name not in skipped]
 forecasts, failed = compare.forecasts(window, methods, seed)
 
 # %%
+titles = {
+    name: plots.PAPERS.get(name) or plots.phrase(name)
+    for name in compare.METHODS
+}
 reasons = {}
 for name, why in (skipped | failed).items():
-    reasons.setdefault(why, []).append(
-        plots.PAPERS.get(name) or plots.phrase(name)
-    )
+    reasons.setdefault(why, []).append(titles[name])
 left_out = [
     f"Left out: {' and '.join(names)}. {why}"
     for why, names in reasons.items()
@@ -203,7 +205,7 @@ report.confirm()
 plots.audit_table(report)
 for name, why in unaudited.items():
     left_out.append(
-        f"Not confirmed as causal: {plots.PAPERS.get(name) or plots.phrase(name)}"
+        f"Not confirmed as causal: {titles[name]}"
         f" could not run on the audit's shorter window. {why}"
     )
     plots.say(left_out[-1])
