@@ -438,7 +438,8 @@ assert np.allclose(inputs[70], causal(flow, 70))
 # so does `wavecast run`. The book itself runs this river with five and two (`daily_years`), so that
 # it builds quickly. That is harder on the models with more inputs, so take the daily scores here as
 # an illustration, and judge by [the many rivers](#on-many-rivers). No origin in those years is
-# skipped.
+# skipped. If over a quarter of the training days are missing, or the river is dry on all of them,
+# the training starts earlier.
 #
 # ## Results here
 
