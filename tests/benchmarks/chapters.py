@@ -19,7 +19,7 @@ from wavecast_cli.notebook.chapters import defaults, read_chapter
 from wavecast_lib import records
 
 CHAPTERS = ["wavelet_arfima", "dwt_emd_arma", "emd_arima", "dwt_svr", "cross_wavelet"]
-CHAPTERS += ["todays_methods", "recipe", "recipe_weather", "compare"]
+CHAPTERS += ["vmd_svr", "todays_methods", "recipe", "recipe_weather", "compare"]
 
 
 def megabytes(process):
