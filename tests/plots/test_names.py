@@ -5,7 +5,7 @@ import pytest
 from wavecast_lib import WavecastError, evaluation, plots
 from wavecast_lib.evaluation import registry
 from wavecast_lib.paths import DATA
-from wavecast_lib.plots.names import METRICS, MODELS
+from wavecast_lib.plots.names import METRICS, MODELS, called
 
 
 @pytest.mark.parametrize(
@@ -87,3 +87,11 @@ def test_a_dry_river_has_no_winner():
     scores = scored(np.zeros(20), svr=np.ones(20), persistence=np.zeros(20))
     assert "nothing can be judged" in plots.winner(scores)
     assert "nothing can be judged" in plots.compared(scores, "svr", "persistence")
+
+
+def test_a_pipelines_further_model_is_called_by_its_title_or_its_label(monkeypatch):
+    monkeypatch.setattr(registry, "MODELS", dict(registry.MODELS))
+    assert called("mine;model=plain") == "mine (plain)"
+    evaluation.declare("mine", "my hybrid", "plain")
+    evaluation.declare("plain", "my plain model")
+    assert called("mine;model=plain") == "my plain model"

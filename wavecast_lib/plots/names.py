@@ -106,7 +106,7 @@ def titles() -> dict[str, str]:
 def _code() -> re.Pattern[str]:
     """A code stands alone between commas or lines, or after "against": "ensemble, 1 month"."""
     codes = "|".join(map(re.escape, sorted(titles(), key=len, reverse=True)))
-    return re.compile(rf"(?:^|(?<=, )|(?<=[;\n])|(?<=gainst ))({codes})(?:(;)|(?=[,\n]|$))")
+    return re.compile(rf"(?:^|(?<=, )|(?<=[;\n])|(?<=against ))({codes})(?:(;)|(?=[,\n]|$))")
 
 
 def phrase(code: object) -> str:
@@ -117,7 +117,9 @@ def phrase(code: object) -> str:
 def called(label: str) -> str:
     """As a sentence's subject: "standalone ARIMA (from daily flow)" for "arima;series=daily"."""
     model, _, variant = label.partition(";")
-    return f"{phrase(model)} ({phrase(variant)})" if variant else phrase(model)
+    if not variant:
+        return phrase(model)
+    return titles().get(label) or f"{phrase(model)} ({phrase(variant.removeprefix('model='))})"
 
 
 def name(code: object) -> str:
