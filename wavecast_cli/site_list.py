@@ -72,14 +72,12 @@ def read_sites(sites: Sequence[str], read: Callable[[str], Any]) -> Iterator[tup
             None for a site that it passes over.
     """
     first_named: dict[str, str] = {}
-    with progress(len(sites), "Reading", "site") as bar:
-        for site in sites:
-            outcome = attempt(read, site)
-            if outcome and not isinstance(outcome, WavecastError):
-                first = first_named.setdefault(folder_name(outcome.record.site).casefold(), site)
-                if first != site:
-                    outcome = WavecastError(
-                        f"It has the same name as {first} and would share its results; rename one."
-                    )
-            bar.update()
-            yield site, outcome
+    for site in progress("Reading", "site", sites):
+        outcome = attempt(read, site)
+        if outcome and not isinstance(outcome, WavecastError):
+            first = first_named.setdefault(folder_name(outcome.record.site).casefold(), site)
+            if first != site:
+                outcome = WavecastError(
+                    f"It has the same name as {first} and would share its results; rename one."
+                )
+        yield site, outcome

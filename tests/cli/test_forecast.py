@@ -88,11 +88,12 @@ def forecast(past, horizon, weather):
 def test_a_readers_file_uses_an_upstream_gauge_as_far_ahead_as_it_can(fulda, command, tmp_path):
     table = pd.DataFrame({"flow_m3s": fulda.value.shift(1), "upstream": fulda.value}).dropna()
     table.to_csv(path := tmp_path / "two.csv", index_label="date")
-    (method := tmp_path / "mine.py").write_text(UPSTREAM)
+    (method := tmp_path / "=mine.py").write_text(UPSTREAM)
     status, text, error = command("forecast", path, "--method", method, "--out", tmp_path / "a.csv")
     rows = pd.read_csv(tmp_path / "a.csv")
     assert status == 0 and "+100%*" in text, error
     assert list(rows.lead) == [1, 2, 3] and rows.forecast[0] == pytest.approx(fulda.value.iloc[-1])
+    assert set(rows.model) == {"'=mine"}
     assert rows.upper_95[0] == pytest.approx(rows.forecast[0]) != rows.upper_95[1]
 
 

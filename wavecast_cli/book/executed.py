@@ -72,7 +72,7 @@ def execute_chapters(sites: str) -> dict[str, Path]:
 
     failures = []
     cells = sum(len(code_cells(as_in_book(chapter))) + 2 for chapter in stale)
-    with progress(cells, "Chapters", "cell") as bar:
+    with progress("Chapters", "cell", total=cells) as bar:
 
         def work(chapter: str, cores: int) -> None:
             notebook = execute(

@@ -72,7 +72,7 @@ def main(args: Namespace) -> int:
         check_writable(args.report.parent, "give another --report", [args.report.name])
     usual = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # which removes the copies
     try:
-        with tempfile.TemporaryDirectory() as scratch, progress(0, "Runs", "run") as bar:
+        with tempfile.TemporaryDirectory() as scratch, progress("Runs", "run") as bar:
             folder = Folder(home, Path(scratch).resolve(), options)
             report = examine(Script(options, folder, data, bar))
             bar.total = bar.n

@@ -11,13 +11,13 @@ from wavecast_cli import outlook_report
 from wavecast_cli.any_method import find_method
 from wavecast_cli.commands import reading
 from wavecast_cli.outlook import outlook
-from wavecast_cli.spreadsheets import table_as_csv
 from wavecast_lib.benchmark.own_methods import reads_other_columns
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.folders import check_writable, write_file
 from wavecast_lib.records.files import naming
 from wavecast_lib.records.services import downloads
 from wavecast_lib.records.sites import find, load, locate
+from wavecast_lib.spreadsheets import as_csv
 
 
 def _newest_file(site: str, refresh: bool) -> Path:
@@ -60,4 +60,4 @@ def main(args: Namespace) -> None:
     if args.report:
         write_file(args.report, outlook_report.as_page(made))
     if args.out:
-        write_file(args.out, table_as_csv(made.forecasts))
+        write_file(args.out, as_csv(made.forecasts))

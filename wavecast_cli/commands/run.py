@@ -37,13 +37,11 @@ def _perform_all(
 ) -> Iterator[tuple[Job, Files | WavecastError]]:
     """Each job with its files or its error, as they finish, under a progress bar."""
     if scheduler:
-        with progress(len(jobs), jobs[0].chapter, "site") as bar:
-            for outcome in in_kernels(perform, jobs, limit, scheduler):
-                bar.update()
-                yield outcome
+        outcomes = in_kernels(perform, jobs, limit, scheduler)
+        yield from progress(jobs[0].chapter, "site", outcomes, len(jobs))
         return
     cells = len(code_cells(jobs[0].notebook)) + 4  # the set-up, parameters, answer and watch
-    with progress(cells * len(jobs), jobs[0].chapter, "cell") as bar:
+    with progress(jobs[0].chapter, "cell", total=cells * len(jobs)) as bar:
         work = partial(perform, on_cell=bar.update)
         for count, outcome in enumerate(in_kernels(work, jobs, limit, None), 1):
             bar.set_postfix_str(f"{count} of {len(jobs)} sites", refresh=False)

@@ -105,10 +105,8 @@ def hand_out(
     sets = [plan.lecturer, *plan.students]
     drawn = first_pictures(sorted({name for each in sets for name in each.parameters}))
     files, failures = lecturers_files(plan, drawn, run)
-    with progress(len(plan.students), "Coursework", "student") as bar:
-        for wanted in plan.students:
-            files |= students_files(wanted, plan, drawn)
-            bar.update()
+    for wanted in progress("Coursework", "student", plan.students):
+        files |= students_files(wanted, plan, drawn)
     new = {name: content for name, content in files.items() if not (out / name).exists()}
     # The register goes first, and the lecturer's set next, so that the same command can go on
     # after a kill.

@@ -11,7 +11,7 @@ from wavecast_cli.course.outcome import Status
 from wavecast_cli.course.register import Student
 from wavecast_cli.notebook.report import MARKDOWN
 from wavecast_cli.pages import render
-from wavecast_cli.spreadsheets import as_text, table_as_csv
+from wavecast_lib.spreadsheets import as_csv
 
 TABLE = "marks.csv"
 PAGE = "marks.html"
@@ -26,16 +26,11 @@ def summary(marks: list[Mark], chapter: str) -> str:
     return f"{chapter}: {', '.join(counts)}."
 
 
-def _spreadsheet(table: pd.DataFrame) -> bytes:
-    """A table of texts as a CSV file, in which no cell can pass for a formula."""
-    return table_as_csv(table.fillna("").map(as_text).rename(columns=as_text))
-
-
 def marks_table(marks: list[Mark]) -> bytes:
     """marks.csv. Where there is no sure mark, `right` is blank, so that it cannot pass for 0."""
     table = pd.DataFrame(marks)[COLUMNS].astype(str)
     table.loc[table.status != Status.MARKED, "right"] = ""
-    return _spreadsheet(table)
+    return as_csv(table)
 
 
 def _guidance(assignment: Assignment, mark: Mark) -> str:
@@ -80,4 +75,4 @@ def handed_out(students: list[Student]) -> bytes:
         for heading, cell in student.details.items():
             row[f"roster {heading}" if heading in row else heading] = cell
         rows.append(row)
-    return _spreadsheet(pd.DataFrame(rows))
+    return as_csv(pd.DataFrame(rows))

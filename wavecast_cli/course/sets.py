@@ -95,12 +95,11 @@ def lecturers_files(plan: Plan, drawn: Pictures, run: bool) -> tuple[Files, list
 
     failures = []
     names = list(chapters) if run else []
-    with progress(len(names), "Coursework", "chapter") as bar:
-        for name, outcome in in_kernels(work, names, None, None):
-            if isinstance(outcome, WavecastError):
-                failures.append(f"{name}: {outcome}")
-            else:
-                chapters[name] = outcome
-            bar.update()
+    outcomes = in_kernels(work, names, None, None)
+    for name, outcome in progress("Coursework", "chapter", outcomes, len(names)):
+        if isinstance(outcome, WavecastError):
+            failures.append(f"{name}: {outcome}")
+        else:
+            chapters[name] = outcome
     plain = {name: notebooks.for_lecturer(name, each) for name, each in chapters.items()}
     return wanted.files(plain, plan.chapters, drawn), failures

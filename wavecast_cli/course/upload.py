@@ -1,5 +1,7 @@
 """`upload.csv`: the marks that we are sure of, in the lecturer's own export of Moodle or Canvas."""
 
+import csv
+import io
 import re
 from dataclasses import dataclass
 
@@ -15,7 +17,6 @@ from wavecast_cli.course.roster import (
     participant_number,
     system_of,
 )
-from wavecast_cli.spreadsheets import rows_as_csv
 from wavecast_cli.terminal import tell
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.records.words import listed
@@ -163,4 +164,6 @@ def upload_file(
                 tell(f"Moodle may pass over a mark of 0; check {mark.student}.")
         except WavecastError as reason:
             tell(f"Left out of {FILE}: {mark.student} ({reason}).")
-    return rows_as_csv(gradebook.top + rows) if rows else None
+    text = io.StringIO()  # with exactly the export's cells, or the system would not know them
+    csv.writer(text, lineterminator="\n").writerows(gradebook.top + rows)
+    return text.getvalue().encode() if rows else None

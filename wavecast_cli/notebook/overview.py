@@ -9,7 +9,6 @@ from wavecast_cli import Files
 from wavecast_cli.notebook.batch import Batch
 from wavecast_cli.notebook.job import Job
 from wavecast_cli.pages import render
-from wavecast_cli.spreadsheets import as_text, table_as_csv
 from wavecast_lib.chapter import from_book
 from wavecast_lib.evaluation import BASELINES, pick
 from wavecast_lib.evaluation.scores import COLUMNS
@@ -17,6 +16,7 @@ from wavecast_lib.plots.names import name
 from wavecast_lib.records.steps import ADJECTIVE
 from wavecast_lib.records.words import printable
 from wavecast_lib.results import read_results
+from wavecast_lib.spreadsheets import as_csv
 from wavecast_lib.studies.methods import PAPERS
 
 
@@ -54,8 +54,7 @@ def overview(batch: Batch) -> Files:
         adjective=ADJECTIVE,
         is_missing=pd.isna,
     )
-    table = table_as_csv(scores.assign(site=scores.site.map(as_text)))
-    return {"scores.csv": table, "index.html": page}
+    return {"scores.csv": as_csv(scores), "index.html": page}
 
 
 def papers_page(batches: list[Batch]) -> bytes:

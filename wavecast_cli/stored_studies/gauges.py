@@ -88,12 +88,11 @@ def _run(rows: pd.DataFrame, workers: Workers) -> Iterator[tuple[str, str, Files
             yield row.chapter, row.site, job
         else:
             jobs.append(job)
-    with progress(len(jobs), "Stored results", "site") as bar:
-        for job, files in in_kernels(to_store, jobs, workers.limit, workers.scheduler):
-            bar.update()
-            if job.chapter == WEATHER and isinstance(files, dict):  # else it would be megabytes
-                files["scores.csv"] = _without_baselines(files["scores.csv"])
-            yield job.chapter, job.parameters["site"], files
+    outcomes = in_kernels(to_store, jobs, workers.limit, workers.scheduler)
+    for job, files in progress("Stored results", "site", outcomes, len(jobs)):
+        if job.chapter == WEATHER and isinstance(files, dict):  # else it would be megabytes
+            files["scores.csv"] = _without_baselines(files["scores.csv"])
+        yield job.chapter, job.parameters["site"], files
 
 
 def _store(files: Files, results: Results, folder: Path) -> None:

@@ -137,14 +137,12 @@ def plan_rivers(
     """The rivers, and why any site is not among them. One at a time, as the services ask."""
     rivers: dict[str, River] = {}
     unread = {}
-    with progress(len(sites), "Reading", "site") as bar:
-        for site in sites:
-            river = attempt(partial(_plan_river, methods, settings), site)
-            if isinstance(river, WavecastError):
-                unread[_name(site)] = str(river)
-            elif river.site.casefold() in rivers:
-                unread[_name(site)] = "Another site has this name; rename one."
-            else:
-                rivers[river.site.casefold()] = river
-            bar.update()
+    for site in progress("Reading", "site", sites):
+        river = attempt(partial(_plan_river, methods, settings), site)
+        if isinstance(river, WavecastError):
+            unread[_name(site)] = str(river)
+        elif river.site.casefold() in rivers:
+            unread[_name(site)] = "Another site has this name; rename one."
+        else:
+            rivers[river.site.casefold()] = river
     return list(rivers.values()), unread

@@ -15,7 +15,7 @@ from wavecast_lib.benchmark.bench_scores import river_scores
 from wavecast_lib.benchmark.own_code import PART
 from wavecast_lib.benchmark.own_methods import Choices, chosen_methods
 from wavecast_lib.benchmark.study import Reasons
-from wavecast_lib.benchmark.tables import SCORES_FILE, as_csv
+from wavecast_lib.benchmark.tables import SCORES_FILE
 from wavecast_lib.chapter import METHODS_FILE, source_of
 from wavecast_lib.errors import WavecastError, check_choice
 from wavecast_lib.evaluation import join, pick
@@ -28,6 +28,7 @@ from wavecast_lib.locks import locked
 from wavecast_lib.records.services import downloads
 from wavecast_lib.records.steps import PER_YEAR
 from wavecast_lib.records.words import listed, printable
+from wavecast_lib.spreadsheets import as_csv
 
 TIMEOUT = 3600  # seconds, for one method on one river
 MOST_DRAWN = 12  # rivers, whose forecasts are held in memory for a page
@@ -110,7 +111,7 @@ class Bench:
         sources: dict[str, str] = {}
         for river in self.scored:
             sources |= source_of(river.given, river.window.record, folder, column)
-        files = {SCORES_FILE: as_csv(self.table(), 10), PAGE_FILE: page, METHODS_FILE: methods}
+        files = {SCORES_FILE: as_csv(self.table()), PAGE_FILE: page, METHODS_FILE: methods}
         write_results(files, folder, sources)
 
 
@@ -151,11 +152,9 @@ def run_bench(
         drawn = forecasts if len(scored) < MOST_DRAWN else pd.DataFrame()
         scored.append(ScoredRiver(**vars(river), scores=scores, failed=failed, forecasts=drawn))
 
-    with progress(len(rivers), "Scoring", "site") as bar:
-        for river in rivers:
-            if error := attempt(score_river, river):
-                unread[river.given] = str(error)
-            bar.update()
+    for river in progress("Scoring", "site", rivers):
+        if error := attempt(score_river, river):
+            unread[river.given] = str(error)
     return Bench(methods, settings, scored, unread)
 
 

@@ -18,22 +18,11 @@ from wavecast_lib.evaluation.scores import COLUMNS
 from wavecast_lib.folders import INCOMPLETE, write, write_results
 from wavecast_lib.paths import DATA
 from wavecast_lib.results import read_score_table
+from wavecast_lib.spreadsheets import as_csv, without_apostrophes
 
 FORMAT_VERSION = 2
 SCORES_FILE = "scores.csv"
 RUNS_FILE = "runs.csv"
-NAMES = ["site", "model", "reference"]  # the columns that hold the user's own words
-FORMULA = r"\s*[=+\-@]"  # how a cell starts that a spreadsheet would take for one
-
-
-def as_csv(table: pd.DataFrame, digits: int) -> bytes:
-    """The bytes of a table's file. A name that looks like a formula gets an apostrophe first."""
-    table = table.replace(dict.fromkeys(NAMES, f"^({FORMULA})"), r"'\1", regex=True)
-    return table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n").encode()
-
-
-def _without_apostrophes(table: pd.DataFrame) -> pd.DataFrame:
-    return table.replace(dict.fromkeys(NAMES, f"^'({FORMULA})"), r"\1", regex=True)
 
 
 def write_study(scores: Scores, folder: Path) -> None:
@@ -60,7 +49,7 @@ def _read_runs(path: Path) -> pd.DataFrame:
     runs = pd.read_csv(path, dtype=str, keep_default_na=False)
     if (runs["format_version"].astype(int) > FORMAT_VERSION).any():
         raise WavecastError(f"{path} was written by a newer Wavecast; upgrade to open it.")
-    return _without_apostrophes(runs[RUN_COLUMNS])
+    return without_apostrophes(runs[RUN_COLUMNS])
 
 
 def read_folder(folder: Path) -> list[Scores]:
@@ -74,7 +63,7 @@ def read_folder(folder: Path) -> list[Scores]:
             tables = [read_rmse_table(path) for path in sorted(folder.glob("*.csv"))]
             return tables + [read_run(path.parent) for path in sorted(folder.glob("*/run.json"))]
         runs = _read_runs(runs_file) if runs_file else pd.DataFrame(columns=RUN_COLUMNS)
-        table = _without_apostrophes(read_score_table(scores_file))
+        table = without_apostrophes(read_score_table(scores_file))
         if {"site", *COLUMNS} <= set(table):
             return [Scores(table, runs)]
     except WavecastError:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from multiprocessing.pool import ThreadPool
 from threading import Event
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
@@ -19,13 +19,15 @@ Result = TypeVar("Result")
 CONNECT_SECONDS = 10
 
 
-def progress(total: int, description: str, unit: str) -> tqdm:
+def progress(description: str, unit: str, items: Any = None, total: int | None = None) -> tqdm:
     """A bar that redraws often in a terminal, and seldom in a log.
 
+    A loop over it gives the `items`, and counts them; without any, call its `update`.
     None is shown for a quick job, or without a description.
     """
     wait = 0.5 if os.isatty(2) else 20
     return tqdm(
+        items,
         total=total,
         desc=description,
         unit=unit,

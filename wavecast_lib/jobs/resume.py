@@ -68,9 +68,7 @@ def resume(
     if title and len(stale) < len(jobs):
         counts = f"{len(stale)} to run, and {len(jobs) - len(stale)} kept from before"
         print(f"{title}: {counts}.", file=sys.stderr)
-    with progress(len(stale), title, "job") as bar:
-        for job, outcome in run(stale):
-            if folder and not isinstance(outcome, WavecastError):
-                write_file(kept(folder, job), as_json(outcome, None))
-            bar.update()
-            yield job, outcome
+    for job, outcome in progress(title, "job", run(stale), len(stale)):
+        if folder and not isinstance(outcome, WavecastError):
+            write_file(kept(folder, job), as_json(outcome, None))
+        yield job, outcome
