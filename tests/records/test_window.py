@@ -111,6 +111,7 @@ def test_totals_are_volumes_and_rainfall_is_summed(tidy, delaware):
     [
         ("NOAA-2801", {}, "needs daily values, but NOAA-2801 is monthly"),
         ("USGS-01463500", {"start": "2020-01-01"}, "needs 8 years .* is 5.0 years"),
+        ("USGS-01463500", {"start": "2017-01-20"}, "needs 8 years .* is 7.9 years"),
         ("USGS-01463500", {"test_start": "2030-01-01"}, "before test_start"),
         ("USGS-01463500", {"start": "2000-01-01", "end": "1999-01-01"}, "in the order"),
         ("USGS-01463500", {"end": "01/02/2003"}, "end must be a date"),

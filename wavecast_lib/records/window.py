@@ -332,7 +332,7 @@ def _no_window(record: Record, needs: Needs, dates: Dates, parts: list[Stretch])
     within = " within the dates given" if dates.start or dates.end else ""
     return WavecastError(
         f"{needs.chapter} needs {needed}, but the longest stretch of {record.site}{within} is"
-        f" {longest:.1f} years; give a longer record or other dates."
+        f" {math.floor(10 * longest) / 10} years; give a longer record or other dates."
     )
 
 
