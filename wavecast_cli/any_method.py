@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from wavecast_lib.benchmark import study
@@ -31,23 +30,25 @@ def find_method(name: str) -> tuple[Method, str]:
     return method, next(model.label for model in method.models if model.main)
 
 
-def with_intervals(rows: pd.DataFrame, mean: float) -> pd.DataFrame:
-    """One lead's forecasts in order, with bounds from the ratios of earlier outcomes to forecasts.
+def with_intervals(rows: pd.DataFrame, train: pd.Series) -> pd.DataFrame:
+    """One lead's forecasts in order, with bounds from earlier errors, scaled to the flow.
 
     Each row has only the errors that were known at its origin, so its interval can be tested.
 
     Args:
-        mean: The river's mean flow. A share of it is added to both, so that a dry day has a ratio.
+        train: The training flows. The scale is the forecast, but at least their lower quartile:
+            else one forecast of zero would count as an error of thousands of per cent.
     """
-    offset = OFFSET * mean or 1.0
-    level = rows.forecast.clip(lower=0) + offset
-    known = ((rows.observed + offset) / level).shift(rows.lead.iloc[0]).expanding(FEWEST_ERRORS)
+    forecast = rows.forecast.clip(lower=0)
+    scale = forecast.clip(lower=train.quantile(0.25)) + (OFFSET * train.mean() or 1.0)
+    errors = (rows.observed - forecast) / scale
+    known = errors.shift(rows.lead.iloc[0]).expanding(FEWEST_ERRORS)
     bounds = {}
     for name, share in zip(INTERVALS, INTERVAL_LEVELS, strict=True):
-        ratio = known.quantile(share)
-        ratio = np.minimum(ratio, 1) if share < 0.5 else np.maximum(ratio, 1)
-        bounds[name] = (level * ratio - offset).clip(lower=0)
-    return rows.assign(forecast=level - offset, **bounds)
+        error = known.quantile(share)
+        error = error.clip(upper=0) if share < 0.5 else error.clip(lower=0)
+        bounds[name] = (forecast + scale * error).clip(lower=0)
+    return rows.assign(forecast=forecast, **bounds)
 
 
 def _run(method: Method, window: Window, step: str) -> pd.DataFrame:
@@ -77,9 +78,9 @@ def tested_forecasts(method: Method, label: str, window: Window, step: str | Non
     tables = []
     for each in [wanted] if wanted else steps:
         table = _run(method, window, each)
-        mean = replace(window, step=each).train.mean()
+        train = replace(window, step=each).train
         for _, rows in table[labels(table) == label].groupby("lead"):
-            tables.append(rows if "lower_80" in rows else with_intervals(rows, mean))
+            tables.append(rows if "lower_80" in rows else with_intervals(rows, train))
     if not tables:
         raise WavecastError(f"{label} has no forecast of this record at that step.")
     return join(tables)

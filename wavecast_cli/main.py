@@ -132,7 +132,7 @@ def parser() -> argparse.ArgumentParser:
     ahead = command("forecast", "the next days and months", fresh)
     ahead.takes("site", TEXT, metavar="SITE")
     ahead.takes("--method", TEXT, "as for bench (default: a recipe)", metavar="NAME|FILE")
-    ahead.takes("--step", STEP, "for a method that is no recipe")
+    ahead.takes("--step", STEP, "forecast at this step alone")
     ahead.takes("--weather", TEXT, "daily weather, if the record has none", metavar="FILE")
     ahead.takes("--out", FILE, "also write them as CSV")
     ahead.takes("--report", FILE, "also draw them, on an HTML page")

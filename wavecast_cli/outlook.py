@@ -260,9 +260,12 @@ def outlook(
     Args:
         weather: A file of daily weather, if the record has none.
         method, label: From `find_method`. By default, a recipe.
-        step: For a method that is no recipe, the one step to forecast.
+        step: The one step to forecast, if not all are wanted.
     """
     record = replace(record, table=record.table[: record.series.last_valid_index()])
     if method and method.name not in RECIPES:
         return _by_method(record, weather, method, label, step)
-    return _by_recipe(record, weather, label.partition(";")[0])
+    made = _by_recipe(record, weather, label.partition(";")[0])
+    if step and step not in made.steps:
+        raise WavecastError(f"{made.model} cannot forecast this record by {step}.")
+    return replace(made, forecasts=pick(made.forecasts, step=step)) if step else made

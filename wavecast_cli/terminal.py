@@ -5,4 +5,5 @@ import sys
 
 def tell(*lines: object) -> None:
     """Print notes, warnings or errors on stderr, each on a line of its own."""
-    print(*lines, sep="\n", file=sys.stderr)
+    for line in lines:
+        print(line, file=sys.stderr)

@@ -11,6 +11,7 @@ from wavecast_lib.evaluation.backtest import INTERVALS, KEY
 from wavecast_lib.studies import recipe
 
 WEATHER = ["precip_mm", "tmin_c", "tmax_c"]
+TINY = pd.Series([1e-6])  # training flows that put no floor under the scale of the errors
 
 
 @pytest.fixture
@@ -103,13 +104,35 @@ def test_intervals_from_errors_hold_and_use_no_later_error():
     rows = pd.DataFrame(
         {"lead": 2, "forecast": flows, "observed": flows * rng.lognormal(0, 0.3, 4000)}
     )
-    found = with_intervals(rows, 1e-6)
+    found = with_intervals(rows, TINY)
     assert found.upper_95.iloc[-1] / flows[-1] == pytest.approx(np.exp(1.96 * 0.3), rel=0.03)
     assert found.observed.between(found.lower_80, found.upper_80).mean() == pytest.approx(
         0.8, abs=0.02
     )
-    later = with_intervals(rows.assign(observed=rows.observed.mask(rows.index > 98, 1e6)), 1e-6)
+    later = with_intervals(rows.assign(observed=rows.observed.mask(rows.index > 98, 1e6)), TINY)
     assert later[INTERVALS][:101].equals(found[INTERVALS][:101])
+
+
+def test_forecasts_of_zero_do_not_blow_up_later_intervals():
+    observed = pd.Series(np.random.default_rng(0).uniform(20, 40, 200))
+    rows = pd.DataFrame({"lead": 1, "forecast": [0, 30, 30, 30] * 50, "observed": observed})
+    last = with_intervals(rows, observed).iloc[-1]
+    assert 40 < last.upper_95 < 2 * observed.max()
+
+
+def test_a_recipe_keeps_to_the_step_that_is_asked_for(fulda, forecast, command, tidy):
+    text, rows = forecast(fulda.value, "--step", "month")
+    assert set(rows.step) == {"month"} and "by day" not in text
+    status, _, error = command("forecast", tidy(fulda.value), "--step", "ten_day")
+    assert status == 1 and "cannot forecast this record by ten_day" in error
+
+
+def test_a_papers_model_with_weather_forecasts_tomorrow(fulda, forecast):
+    today = pd.Timestamp.today().normalize()
+    text, rows = forecast(
+        fulda.set_axis(pd.date_range(end=today, periods=len(fulda))), "--method", "ann"
+    )
+    assert " tomorrow, " in text and list(rows.lead) == list(range(1, 11))
 
 
 def test_weather_that_stops_early_is_not_used(fulda, forecast, tidy):

@@ -1,12 +1,12 @@
 """`wavecast bench`: methods on rivers, into one table of scores and one page."""
 
-import sys
 from argparse import Namespace
 
 from wavecast_cli.commands import reading
 from wavecast_cli.commands.bench_methods import methods_text
 from wavecast_cli.commands.bench_page import bench_page
 from wavecast_cli.site_list import expand
+from wavecast_cli.terminal import tell
 from wavecast_lib.benchmark.bench_plan import Settings
 from wavecast_lib.benchmark.on_rivers import FILES, PAGE_FILE, TIMEOUT, run_bench
 from wavecast_lib.benchmark.own_methods import chosen_methods
@@ -31,7 +31,7 @@ def main(args: Namespace) -> None:
         page, answers = bench_page(bench)
         bench.write(args.out, page, methods_text(bench).encode())
 
-    print(*answers, *bench.omissions(), sep="\n", file=sys.stderr)
+    tell(*answers, *bench.omissions())
     print(args.out / PAGE_FILE)
     if bench.failures():
         raise WavecastError("\n".join([*bench.failures(), *downloads.when_to_resume(limits)]))
