@@ -15,6 +15,7 @@ from wavecast_lib.evaluation.method import labels
 from wavecast_lib.records import Needs, Record, Window, choose_window, with_weather
 from wavecast_lib.records.services import usgs
 from wavecast_lib.records.steps import (
+    DAY,
     PER_YEAR,
     PLURAL,
     calendar,
@@ -26,7 +27,6 @@ from wavecast_lib.records.steps import (
 from wavecast_lib.records.weather import NEEDED, has_rain
 from wavecast_lib.studies import recipe, recipe_weather
 
-DAY = pd.Timedelta(days=1)
 WEATHER_DELAY = 5 * DAY  # the least by which Open-Meteo's archive lags
 RECIPES = ["recipe", "recipe_weather"]  # the methods that can be fitted to the whole record
 RECENT, MOST_MISSING = 7, 3  # the steps that a forecast starts from, and how many may be gaps
@@ -266,6 +266,7 @@ def outlook(
     if method and method.name not in RECIPES:
         return _by_method(record, weather, method, label, step)
     made = _by_recipe(record, weather, label.partition(";")[0])
-    if step and step not in made.steps:
+    forecasts = pick(made.forecasts, step=step) if step else made.forecasts
+    if forecasts.empty:
         raise WavecastError(f"{made.model} cannot forecast this record by {step}.")
-    return replace(made, forecasts=pick(made.forecasts, step=step)) if step else made
+    return replace(made, forecasts=forecasts)

@@ -9,7 +9,8 @@ FORMULA = r"\s*[=+\-@]"  # how a cell starts that a spreadsheet would take for o
 
 def _texts(table: pd.DataFrame, start: str) -> list[str]:
     """The different headings and cells of text that start as this pattern does."""
-    cells = set(table).union(*(column.unique() for _, column in table.items()))
+    words = table.select_dtypes(exclude="number")
+    cells = set(table).union(*(column.unique() for _, column in words.items()))
     return [cell for cell in cells if isinstance(cell, str) and re.match(start, cell)]
 
 

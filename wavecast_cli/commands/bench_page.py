@@ -10,10 +10,9 @@ from wavecast_cli.pages import current_figure, render
 from wavecast_lib import plots
 from wavecast_lib.benchmark import Forecast, Scores, pool
 from wavecast_lib.benchmark.on_rivers import MOST_DRAWN, Bench, ScoredRiver
-from wavecast_lib.benchmark.own_code import PART
 from wavecast_lib.evaluation import pick, ranking
 from wavecast_lib.evaluation.chance import LEVEL
-from wavecast_lib.evaluation.method import labels
+from wavecast_lib.evaluation.method import PART, labels
 from wavecast_lib.evaluation.ranking import is_baseline
 from wavecast_lib.plots.answer import YEARS_DRAWN
 from wavecast_lib.plots.names import called

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 from tqdm import tqdm
 
+from wavecast_cli import Files
 from wavecast_cli.notebook.chapters import computation, read_chapter
 from wavecast_cli.notebook.job import pack, to_store
 from wavecast_cli.site_list import folder_name
@@ -26,7 +27,6 @@ from wavecast_lib.results import Results, read_results, stored
 TOLERANCE = tables.Tolerance(0.005, 0.005)  # optimisers stop a little differently elsewhere
 WEATHER = "recipe_weather"  # the chapter that is stored for the thirty rivers
 FULLER = {"dwt_svr": {"trials": True}}  # parameters that an ordinary run is spared
-Files = dict[str, bytes]
 
 
 def listed_gauges() -> pd.DataFrame:

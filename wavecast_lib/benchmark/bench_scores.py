@@ -3,10 +3,9 @@
 import pandas as pd
 
 from wavecast_lib.benchmark.bench_plan import River
-from wavecast_lib.benchmark.own_code import PART
 from wavecast_lib.evaluation import BASELINES, coverage, pick, score
 from wavecast_lib.evaluation.aggregation import FINER
-from wavecast_lib.evaluation.method import Method, labels
+from wavecast_lib.evaluation.method import PART, Method, labels
 from wavecast_lib.evaluation.ranking import among_the_best
 from wavecast_lib.evaluation.scores import COLUMNS, skill_by_flow
 from wavecast_lib.studies.methods import METHODS

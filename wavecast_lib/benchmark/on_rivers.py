@@ -12,14 +12,13 @@ import pandas as pd
 from wavecast_lib.benchmark import study
 from wavecast_lib.benchmark.bench_plan import River, Settings, Site, plan_rivers
 from wavecast_lib.benchmark.bench_scores import river_scores
-from wavecast_lib.benchmark.own_code import PART
 from wavecast_lib.benchmark.own_methods import Choices, chosen_methods
 from wavecast_lib.benchmark.study import Reasons
 from wavecast_lib.benchmark.tables import SCORES_FILE
 from wavecast_lib.chapter import METHODS_FILE, source_of
 from wavecast_lib.errors import WavecastError, check_choice
 from wavecast_lib.evaluation import join, pick
-from wavecast_lib.evaluation.method import Method
+from wavecast_lib.evaluation.method import PART, Method
 from wavecast_lib.evaluation.scores import COLUMNS
 from wavecast_lib.folders import check_writable, write_results
 from wavecast_lib.jobs.parallel import attempt, progress

@@ -22,7 +22,7 @@ from wavecast_lib.evaluation import BASELINES, Audit, audit_window, backtest, jo
 from wavecast_lib.evaluation.audit.futures import other_future
 from wavecast_lib.evaluation.audit.outside_variables import with_altered_variables
 from wavecast_lib.evaluation.backtest import KEY
-from wavecast_lib.evaluation.method import Leads, labels
+from wavecast_lib.evaluation.method import PART, Leads, labels
 from wavecast_lib.jobs.watch import files_read, is_users
 from wavecast_lib.records import Window
 from wavecast_lib.records.steps import last_day
@@ -32,7 +32,6 @@ Function = Callable[..., Any]
 Load = Callable[[], dict[str, Any]]  # runs a method's file afresh, and gives its names
 MODULE = "readers_method"
 LARGEST = 1e100  # whose square is still a number
-PART = "model="  # starts the variant of each further model of a pipeline
 
 
 def _call(function: Function, window: Window, past: pd.Series, *more: int) -> Any:

@@ -10,11 +10,11 @@ from typing import Any
 
 import cloudpickle
 
-from wavecast_lib.benchmark.own_code import PART, Function, OwnCode
+from wavecast_lib.benchmark.own_code import Function, OwnCode
 from wavecast_lib.benchmark.study import NAIVE
 from wavecast_lib.errors import WavecastError, unknown
 from wavecast_lib.evaluation import BASELINES, registry
-from wavecast_lib.evaluation.method import Method, Model
+from wavecast_lib.evaluation.method import PART, Method, Model
 from wavecast_lib.jobs.freshness import file_checksums
 from wavecast_lib.studies.methods import METHODS
 

@@ -12,6 +12,7 @@ from wavecast_lib.records.steps import ADJECTIVE, PER_YEAR, PLURAL
 
 Leads = Mapping[str, Sequence[int]]  # for each step
 KINDS = ["baseline", "standalone", "recipe", "paper", "reader"]  # the simplest first
+PART = "model="  # starts the variant of each further model of a pipeline
 
 
 @dataclass(frozen=True)

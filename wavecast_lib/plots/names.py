@@ -7,6 +7,7 @@ import re
 from itertools import permutations
 
 from wavecast_lib.evaluation import registry
+from wavecast_lib.evaluation.method import PART
 
 MODELS = {  # beside those that the methods declare
     "persistence": "persistence",
@@ -99,7 +100,7 @@ def titles() -> dict[str, str]:
     """Every code name, with what readers call it."""
     declared = {label: model.title for label, model in registry.MODELS.items() if model.title}
     for own, other in permutations(registry.declared(), 2):  # as `bench` labels a pipeline's others
-        declared[f"{own.label};model={other.label}"] = other.title
+        declared[f"{own.label};{PART}{other.label}"] = other.title
     return MODELS | declared | VARIANTS | METRICS | {"ten_day": "ten days"}
 
 
@@ -119,7 +120,7 @@ def called(label: str) -> str:
     model, _, variant = label.partition(";")
     if not variant:
         return phrase(model)
-    return titles().get(label) or f"{phrase(model)} ({phrase(variant.removeprefix('model='))})"
+    return titles().get(label) or f"{phrase(model)} ({phrase(variant.removeprefix(PART))})"
 
 
 def name(code: object) -> str:
