@@ -43,7 +43,7 @@ def test_shocks_and_slopes_are_linear_filters(terms):
     expected = [undone(NOISE if term > 0 else e, abs(term)) for term in wanted]
     np.testing.assert_allclose(rows, expected, atol=1e-12)
     # To the last bit: the compiler must not reorder the sums.
-    assert kernel.dots(rows, e).tolist() == [kernel.dots.py_func(row[None], e)[0] for row in rows]
+    assert [kernel.dot(row, e) for row in rows] == [kernel.dot.py_func(row, e) for row in rows]
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
@@ -57,6 +57,16 @@ def test_the_network_is_scikit_learns():
     np.testing.assert_allclose(
         models.fit_network(x, y, 3, 0.05, 1)(x), theirs.predict(x), atol=1e-6
     )
+
+
+@pytest.mark.filterwarnings("ignore:Training interrupted")
+def test_ctrl_c_leaves_no_half_trained_network(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(MLPRegressor, "_backprop", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        models.fit_network(NOISE[:, None], NOISE, 3, 0.05, 1)
 
 
 def test_the_fast_svr_follows_plain_reweighted_least_squares():

@@ -20,37 +20,18 @@ RADIUS = 0.999  # the largest inverse root allowed: stationary and invertible, w
 
 
 @compiled
-def dots(rows: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """The dot product of each row with `b`.
-
-    Two rows are taken at a time, each in four running sums, which the processor works on at once.
-    """
-    sums = np.empty(len(rows))
+def dot(a: np.ndarray, b: np.ndarray) -> float:
+    """The dot product, in four running sums, which the processor works on at once."""
+    s0 = s1 = s2 = s3 = 0.0
     whole = len(b) // 4
-    for one in range(0, len(rows), 2):
-        two = min(one + 1, len(rows) - 1)
-        r0 = r1 = r2 = r3 = s0 = s1 = s2 = s3 = 0.0
-        for i in range(whole):
-            r0 += rows[one, 4 * i] * b[4 * i]
-            r1 += rows[one, 4 * i + 1] * b[4 * i + 1]
-            r2 += rows[one, 4 * i + 2] * b[4 * i + 2]
-            r3 += rows[one, 4 * i + 3] * b[4 * i + 3]
-            s0 += rows[two, 4 * i] * b[4 * i]
-            s1 += rows[two, 4 * i + 1] * b[4 * i + 1]
-            s2 += rows[two, 4 * i + 2] * b[4 * i + 2]
-            s3 += rows[two, 4 * i + 3] * b[4 * i + 3]
-        for i in range(4 * whole, len(b)):
-            r0 += rows[one, i] * b[i]
-            s0 += rows[two, i] * b[i]
-        sums[one] = (r0 + r1) + (r2 + r3)
-        sums[two] = (s0 + s1) + (s2 + s3)
-    return sums
-
-
-@compiled
-def squares(e: np.ndarray) -> float:
-    """The sum of squares."""
-    return dots(e[None], e)[0]
+    for i in range(whole):
+        s0 += a[4 * i] * b[4 * i]
+        s1 += a[4 * i + 1] * b[4 * i + 1]
+        s2 += a[4 * i + 2] * b[4 * i + 2]
+        s3 += a[4 * i + 3] * b[4 * i + 3]
+    for i in range(4 * whole, len(b)):
+        s0 += a[i] * b[i]
+    return (s0 + s1) + (s2 + s3)
 
 
 @compiled
@@ -61,56 +42,31 @@ def subtract(target: np.ndarray, factor: float, source: np.ndarray) -> None:
 
 
 @compiled
-def _ma_part(terms: np.ndarray, beta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The MA terms' lags and coefficients."""
+def _undo_ma(rows: np.ndarray, terms: np.ndarray, beta: np.ndarray, burn: int) -> None:
+    """Divide each row by the MA polynomial, in place. Row by row, each step would wait on the last."""
     ma = terms < 0
-    return -terms[ma], beta[ma]
+    lags, theta = -terms[ma], beta[ma]
+    if not len(lags):
+        return
+    for t in range(burn, rows.shape[1]):
+        for row in range(len(rows)):
+            value = rows[row, np.uint64(t)]
+            for j in range(len(lags)):
+                if lags[j] <= t:
+                    value -= theta[j] * rows[row, np.uint64(t - lags[j])]
+            rows[row, np.uint64(t)] = value
 
 
 @compiled
 def shocks(x: np.ndarray, terms: np.ndarray, beta: np.ndarray, burn: int) -> np.ndarray:
     """The model's errors one step ahead: the series, less its AR terms and then its MA terms."""
-    e = np.zeros(len(x))
-    subtract(e[burn:], -1.0, x[burn:])  # a copy, but quicker than numba's own
-    for i in range(len(terms)):
-        if terms[i] > 0:
-            subtract(e[burn:], beta[i], x[burn - terms[i] :])
-    lags, theta = _ma_part(terms, beta)
-    if not len(lags):
-        return e
-    # For lag 1, the last shock is still at hand, which is quicker than reading it back.
-    has_lag_1 = lags[0] == 1
-    first_other = 1 if has_lag_1 else 0
-    shock = 0.0
-    for t in range(burn, len(x)):
-        shock = e[np.uint64(t)] - theta[0] * shock if has_lag_1 else e[np.uint64(t)]
-        for j in range(first_other, len(lags)):
-            if lags[j] <= t:
-                shock -= theta[j] * e[np.uint64(t - lags[j])]
-        e[np.uint64(t)] = shock
+    e = x.copy()
+    e[:burn] = 0
+    for i, term in enumerate(terms):
+        if term > 0:
+            subtract(e[burn:], beta[i], x[burn - term :])
+    _undo_ma(e[None], terms, beta, burn)
     return e
-
-
-@compiled
-def _undo_ma(rows: np.ndarray, lags: np.ndarray, theta: np.ndarray, first: int) -> None:
-    """Divide each row by the MA polynomial, in place. Row by row, each step would wait on the last.
-
-    The rows are zero before step `first`, which is no less than any lag.
-    """
-    for t in range(first, rows.shape[1]):
-        for row in range(len(rows)):
-            value = rows[row, np.uint64(t)]
-            for j in range(len(lags)):
-                value -= theta[j] * rows[row, np.uint64(t - lags[j])]
-            rows[row, np.uint64(t)] = value
-
-
-@compiled
-def _delay(source: np.ndarray, lag: int, first: int, row: np.ndarray) -> None:
-    """Fill a row with zeros, and from step `first` with `source` as it was `lag` steps before."""
-    row[:first] = 0
-    for t in range(len(row) - first):
-        row[np.uint64(first + t)] = source[np.uint64(first + t - lag)]
 
 
 @compiled
@@ -122,27 +78,14 @@ def slopes(
     That is the series (for an AR term) or the shocks (for an MA term), delayed by the term's lag
     and divided by the MA polynomial.
     """
-    lags, theta = _ma_part(terms, beta)
-    rows = np.empty((len(wanted), len(x)))
-    if not len(lags):
-        for i, term in enumerate(wanted):
-            _delay(x if term > 0 else e, abs(term), max(burn, abs(term)), rows[i])
-        return rows
-    # The MA terms' rows are all one row, delayed. That is row 0 here, and the AR terms' follow it.
-    pad = max(0, lags.max() - burn)  # zeros in front, so that no lag reaches before the start
-    divided = np.empty((len(wanted) + 1, pad + len(x)))
-    filled = 0
-    _delay(e, pad, pad + burn, divided[filled])
-    for term in wanted:
-        if term > 0:
-            filled += 1
-            _delay(x, pad + term, pad + max(burn, term), divided[filled])
-    _undo_ma(divided[: filled + 1], lags, theta, pad + burn)
-    ar_row = 0
+    rows = np.zeros((len(wanted), len(x)))
     for i, term in enumerate(wanted):
-        ar_row += term > 0
-        lag = max(-term, 0)  # an AR term's row is delayed already
-        _delay(divided[ar_row if term > 0 else 0], lag - pad, lag, rows[i])
+        source = x if term > 0 else e
+        first = max(burn, abs(term))
+        subtract(
+            rows[i, first:], -1.0, source[first - abs(term) :]
+        )  # quicker than numba's own copy
+    _undo_ma(rows, terms, beta, burn)
     return rows
 
 
@@ -151,8 +94,8 @@ def _gram(rows: np.ndarray) -> np.ndarray:
     """The dot product of each row with each."""
     gram = np.empty((len(rows), len(rows)))
     for i in range(len(rows)):
-        for j, value in enumerate(dots(rows[: i + 1], rows[i])):
-            gram[i, j] = gram[j, i] = value
+        for j in range(i + 1):
+            gram[i, j] = gram[j, i] = dot(rows[i], rows[j])
     return gram
 
 
@@ -165,7 +108,7 @@ def _eliminate(gram: np.ndarray, damping: float) -> np.ndarray:
         for j in range(i + 1, len(a)):
             factor = a[j, i] = a[j, i] / a[i, i]
             for k in range(i + 1, len(a)):
-                a[j, np.uint64(k)] -= factor * a[i, np.uint64(k)]
+                a[j, k] -= factor * a[i, k]
     return a
 
 
@@ -184,46 +127,36 @@ def _solve(a: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def _stable(terms: np.ndarray, beta: np.ndarray, side: int) -> bool:
-    """Whether the inverse roots of the AR (side 1) or MA (side -1) polynomial are within RADIUS."""
-    degree = 0
-    size = 0.0
-    for i in range(len(terms)):
-        if side * terms[i] > 0:
-            degree = max(degree, side * terms[i])
-            size += abs(beta[i])
-    if size < 0.99 * RADIUS**degree:  # too small to add up to a root
+def _stable(lags: np.ndarray, coefficients: np.ndarray) -> bool:
+    """Whether the inverse roots of an AR polynomial are within RADIUS."""
+    degree = lags.max()
+    if np.abs(coefficients).sum() < 0.99 * RADIUS**degree:  # too small to add up to a root
         return True
     a = np.zeros(1 + degree)
-    for i in range(len(terms)):
-        lag = side * terms[i]
-        if lag > 0:
-            a[lag] = side * beta[i] / RADIUS**lag
+    for i, lag in enumerate(lags):
+        a[lag] = coefficients[i] / RADIUS**lag
     # Levinson's steps, reversed, give the partial autocorrelations. All must be inside (-1, 1).
     for k in range(degree, 0, -1):
         partial = a[k]
         if not abs(partial) < 1:
             return False
-        if partial == 0:
-            continue
         rest = 1 - partial**2
         for j in range(1, k // 2 + 1):
-            near, far = np.uint64(j), np.uint64(k - j)
-            low, high = a[near], a[far]
-            a[near] = (low + partial * high) / rest
-            a[far] = (high + partial * low) / rest
+            low, high = a[j], a[k - j]
+            a[j] = (low + partial * high) / rest
+            a[k - j] = (high + partial * low) / rest
     return True
 
 
 @compiled
 def _pull_inside(terms: np.ndarray, beta: np.ndarray) -> None:
     """Shrink a polynomial's inverse roots, all by one factor, until they are allowed."""
-    for side in (1, -1):
+    for side in (1, -1):  # AR, and then MA
+        own = np.flatnonzero(side * terms > 0)
         shrink = 1e-4
-        while not _stable(terms, beta, side):
-            for i in range(len(terms)):
-                if side * terms[i] > 0:
-                    beta[i] = beta[i] * (1 - shrink) ** abs(terms[i]) if np.isfinite(beta[i]) else 0
+        while len(own) and not _stable(side * terms[own], side * beta[own]):
+            for i in own:
+                beta[i] = beta[i] * (1 - shrink) ** abs(terms[i]) if np.isfinite(beta[i]) else 0
             shrink = min(2 * shrink, 0.5)
 
 
@@ -240,17 +173,17 @@ def fit(
     e = shocks(x, terms, beta, burn)
     if not len(terms):
         return beta, e
-    loss = squares(e)
+    loss = dot(e, e)
     damping = 1e-9
     for _ in range(100):
         rows = slopes(x, e, terms, terms, beta, burn)
         gram = _gram(rows)
-        gradient = dots(rows, e)
+        gradient = np.array([dot(row, e) for row in rows])
         while True:
             trial = beta + _solve(_eliminate(gram, damping), gradient)
             _pull_inside(terms, trial)
             trial_e = shocks(x, terms, trial, burn)
-            trial_loss = squares(trial_e)
+            trial_loss = dot(trial_e, trial_e)
             gain = loss - trial_loss
             if gain > 0:
                 break
@@ -267,11 +200,9 @@ def fit(
 @compiled
 def fit_afresh(x: np.ndarray, terms: np.ndarray, burn: int) -> tuple[np.ndarray, np.ndarray]:
     """Fit the AR terms alone, which is a linear problem, and then all terms from there."""
-    ar = np.flatnonzero(terms > 0)
+    ar = terms > 0
     start = np.zeros(len(terms))
-    ar_beta, _ = fit(x, terms[ar], start[ar], burn)
-    for i, value in enumerate(ar_beta):
-        start[ar[i]] = value
+    start[ar], _ = fit(x, terms[ar], start[ar], burn)
     return fit(x, terms, start, burn)
 
 
@@ -281,12 +212,10 @@ def standard_errors(
 ) -> np.ndarray:
     """The coefficients' standard errors."""
     a = _eliminate(_gram(slopes(x, e, terms, terms, beta, burn)), 1e-14)
-    variance = squares(e) / (len(x) - burn - len(terms))
+    variance = dot(e, e) / (len(x) - burn - len(terms))
     errors = np.empty(len(terms))
-    for i in range(len(terms)):
-        unit = np.zeros(len(terms))
-        unit[i] = variance
-        errors[i] = np.sqrt(abs(_solve(a, unit)[i]))
+    for i, unit in enumerate(np.eye(len(terms))):
+        errors[i] = np.sqrt(abs(_solve(a, variance * unit)[i]))
     return errors
 
 
@@ -294,7 +223,7 @@ def standard_errors(
 def aic(e: np.ndarray, n_terms: int, burn: int) -> float:
     """Akaike's criterion, comparable between models with one `burn`. The mean and variance count too."""
     n = len(e) - burn
-    return n * (np.log(2 * np.pi * squares(e) / n) + 1) + 2 * (n_terms + 2)
+    return n * (np.log(2 * np.pi * dot(e, e) / n) + 1) + 2 * (n_terms + 2)
 
 
 @compiled
@@ -304,11 +233,11 @@ def forecast(
     """The next `horizon` values of the series, with future shocks taken as 0."""
     ahead = np.zeros(horizon)
     for h in range(horizon):
-        for i in range(len(terms)):
-            back = h - abs(terms[i])  # a negative one counts from the end of the past
+        for i, term in enumerate(terms):
+            back = h - abs(term)  # a negative one counts from the end of the past
             if back < 0:
-                ahead[h] += beta[i] * (x[back] if terms[i] > 0 else e[back])
-            elif terms[i] > 0:
+                ahead[h] += beta[i] * (x[back] if term > 0 else e[back])
+            elif term > 0:
                 ahead[h] += beta[i] * ahead[back]
     return ahead
 
@@ -317,12 +246,8 @@ def forecast(
 def forecast_orders(x: np.ndarray, orders: np.ndarray, horizon: int) -> np.ndarray:
     """A row of forecasts for each (p, q)."""
     rows = np.empty((len(orders), horizon))
-    for row in range(len(orders)):
-        p, q = orders[row, 0], orders[row, 1]
-        terms = np.arange(1, p + q + 1)
-        for lag in range(1, q + 1):
-            terms[p + lag - 1] = -lag
+    for row, (p, q) in enumerate(orders):
+        terms = np.append(np.arange(1, p + 1), -np.arange(1, q + 1))
         beta, e = fit_afresh(x, terms, p)
-        for h, value in enumerate(forecast(x, e, terms, beta, horizon)):
-            rows[row, h] = value
+        rows[row] = forecast(x, e, terms, beta, horizon)
     return rows

@@ -30,15 +30,12 @@ def _likely_gains(
     e = kernel.shocks(z, terms, beta, burn)
     rows = kernel.slopes(z, e, both, terms, beta, burn)
     for i in range(len(terms)):  # take out what the present terms explain
-        shares = kernel.dots(rows[i:], rows[i])
-        for j in range(i + 1, len(rows)):
-            share = shares[j - i] / (shares[0] + 1e-300)
-            for t in range(len(z)):
-                rows[j, t] -= share * rows[i, t]
-    gains = kernel.dots(rows[len(terms) :], e)
-    for j, row in enumerate(rows[len(terms) :]):
-        gains[j] = gains[j] ** 2 / (kernel.squares(row) + 1e-300)
-    return gains
+        size = kernel.dot(rows[i], rows[i]) + 1e-300
+        for row in rows[i + 1 :]:
+            kernel.subtract(row, kernel.dot(row, rows[i]) / size, rows[i])
+    return np.array(
+        [kernel.dot(row, e) ** 2 / (kernel.dot(row, row) + 1e-300) for row in rows[len(terms) :]]
+    )
 
 
 @compiled

@@ -12,7 +12,6 @@ from scipy.spatial.distance import cdist
 
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.models.standardise import Predictor
-from wavecast_lib.speed import compiled
 
 EPSILON = 0.1  # LIBSVM's default, here in standard deviations of the target
 MAX_RANK = 200
@@ -85,22 +84,6 @@ def _features(x: np.ndarray, gamma: float) -> tuple[np.ndarray, list[int]]:
     return rows[: len(pivots) + 1], pivots
 
 
-@compiled
-def _reweigh(errors: np.ndarray, design: np.ndarray, weighted: np.ndarray) -> np.ndarray:
-    """Put `design` times the root of each point's weight in `weighted`. Returns each point's pull."""
-    root = np.empty(len(errors), np.float32)
-    pull = np.empty(len(errors))
-    for t in range(len(errors)):
-        over, under = errors[t] - EPSILON, errors[t] + EPSILON
-        above, below = 1 / max(abs(over), 1e-3), 1 / max(abs(under), 1e-3)
-        root[t] = np.sqrt(above + below)
-        pull[t] = above * over + below * under
-    for i in range(len(design)):
-        for t in range(len(errors)):
-            weighted[i, t] = design[i, t] * root[t]
-    return pull
-
-
 class LowRank:
     """The fast machine: a linear regression on at most 200 features that stand in for the kernel.
 
@@ -131,13 +114,15 @@ class LowRank:
         small share of that step, and the next step makes it good.
         """
         ridge = 2 / c * self.penalty
-        weighted = np.empty_like(self.single_design)
         errors = self.y - self.w @ self.design
         shrink = ridge @ self.w
         best = np.inf
         for _ in range(200):
             if self.w.any():
-                pull = _reweigh(errors, self.single_design, weighted)
+                over, under = errors - EPSILON, errors + EPSILON
+                above, below = 1 / np.abs([over, under]).clip(1e-3)  # each point's two weights
+                pull = above * over + below * under
+                weighted = self.single_design * np.sqrt(above + below).astype(np.float32)
                 gram = weighted @ weighted.T + ridge
             else:  # start as if every error were 2 epsilon, so that all points weigh the same
                 weight = 1 / EPSILON + 1 / (3 * EPSILON)

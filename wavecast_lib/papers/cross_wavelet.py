@@ -102,6 +102,7 @@ def variables(window: Window, weather: pd.DataFrame | None = None) -> pd.DataFra
 
 
 ridge = remembered(transforms.ridge, 32)  # steps 6 and 7: the strongest wave in a band
+fit_network = remembered(models.fit_network, 16)  # an audit's reruns share their training years
 
 
 def annual_ridge(values: pd.Series, year: float = YEAR) -> Ridge:
@@ -358,7 +359,7 @@ class Study:
         inputs, flow = table.bfill().ffill().to_numpy(), self.window.series.to_numpy()
         rows = np.arange(1, self.window.n_train - lead)
         rate = 0.05 if lead == 1 else 0.04  # the paper's learning rates
-        network = models.fit_network(inputs[rows], flow[rows + lead], hidden, rate, self.seed)
+        network = fit_network(inputs[rows], flow[rows + lead], hidden, rate, self.seed)
         return network(inputs)
 
     def _from_every_day(self, lead: int) -> dict[tuple[str, str], np.ndarray]:

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 import pywt
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from wavecast_lib.arrays import as_series
 from wavecast_lib.errors import WavecastError, check_whole
@@ -39,14 +39,10 @@ def _filter(x: np.ndarray, response: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=32)
-def _one_level(n: int, level: int, wavelet: str) -> tuple[int, int, np.ndarray]:
-    """How far a level's filter reaches, a quick FFT length with room for that, and its response."""
-    response = _responses(n, level, wavelet)[level - 1]
-    reach = (2**level - 1) * (pywt.Wavelet(wavelet).dec_len - 1)
-    if reach >= n:
-        return 0, n, response
-    size = fft.next_fast_len(n + reach, real=True)
-    return reach, size, fft.rfft(fft.irfft(response, n)[: reach + 1], size)
+def _taps(n: int, level: int, wavelet: str) -> np.ndarray:
+    """One level's filter, wrapped round a circle of `n` steps if it is longer than that."""
+    taps = np.fft.irfft(_responses(n, level, wavelet)[level - 1], n)
+    return taps[: (2**level - 1) * (pywt.Wavelet(wavelet).dec_len - 1) + 1]
 
 
 def modwt(values: ArrayLike, level: int, wavelet: str = "sym4") -> np.ndarray:
@@ -107,9 +103,8 @@ def modwt_coefficients(values: ArrayLike, level: int, wavelet: str = "sym4") -> 
     """
     x = as_series(values)
     # An FFT of an awkward length is slow, so unroll the circle as far as the filter reaches.
-    reach, size, response = _one_level(len(x), level, wavelet)
-    unrolled = np.concatenate([x[len(x) - reach :], x])
-    return fft.irfft(fft.rfft(unrolled, size) * response, size)[reach : reach + len(x)]
+    taps = _taps(len(x), level, wavelet)
+    return scipy.signal.fftconvolve(np.pad(x, (len(taps) - 1, 0), "wrap"), taps, "valid")
 
 
 def modwt_detail(coefficients: ArrayLike, level: int, wavelet: str = "sym4") -> np.ndarray:
@@ -137,7 +132,5 @@ def modwt_delay(level: int, wavelet: str = "sym4") -> int:
         The delay, in whole steps.
     """
     check_whole("level", level, 1, 20)
-    impulse = np.zeros(2**level * pywt.Wavelet(wavelet).dec_len)
-    impulse[0] = 1
-    energy = modwt_coefficients(impulse, level, wavelet) ** 2
+    energy = _taps(2**level * pywt.Wavelet(wavelet).dec_len, level, wavelet) ** 2
     return round(np.average(np.arange(len(energy)), weights=energy))

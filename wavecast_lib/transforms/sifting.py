@@ -93,14 +93,11 @@ def _left_knots(x: np.ndarray, turns: np.ndarray, envelope: int, wave: bool) -> 
 def _add_spline(times: np.ndarray, heights: np.ndarray, total: np.ndarray) -> None:
     """Add the cubic spline through the knots to `total`: not-a-knot, or natural through three."""
     m = len(times)
-    work = np.empty((6, m))  # one allocation is quicker than six
-    step, slope = work[0, :-1], work[1, :-1]
-    for i in range(m - 1):
-        step[i] = times[i + 1] - times[i]
-        slope[i] = (heights[i + 1] - heights[i]) / step[i]
+    step = (times[1:] - times[:-1]).astype(np.float64)
+    slope = (heights[1:] - heights[:-1]) / step
 
     # The tangents at the knots solve a system with three diagonals, and this right-hand side.
-    below, middle, above, right = work[2], work[3], work[4], work[5]
+    below, middle, above, right = np.empty((4, m))
     for i in range(1, m - 1):
         below[i] = step[i]
         middle[i] = 2 * (step[i - 1] + step[i])
@@ -165,6 +162,17 @@ def _envelopes(x: np.ndarray, turns: np.ndarray, wave: bool) -> tuple[np.ndarray
 
 
 @compiled
+def _is_settled(before: np.ndarray, mean: np.ndarray, after: np.ndarray) -> bool:
+    """Whether taking the envelopes' mean away changed little, by any of PyEMD's three tests."""
+    change = np.sum(mean**2)
+    return np.sum(after**2) >= 1e-10 and (
+        change < 0.2 * np.sum(before**2)
+        or change < 0.001 * np.ptp(before)
+        or np.sum((mean / after) ** 2) < 0.2
+    )
+
+
+@compiled
 def _sift_one(imf: np.ndarray, wave: bool, thorough: bool, sifts: int) -> bool:
     """Subtract the envelopes' mean from `imf` until it is an IMF. False if too few extrema are left."""
     turns = extrema(imf)
@@ -172,30 +180,15 @@ def _sift_one(imf: np.ndarray, wave: bool, thorough: bool, sifts: int) -> bool:
         if len(turns) <= 2:
             return False
         total, straddles = _envelopes(imf, turns, wave)
-        if not (straddles or thorough):  # no IMF, so spare the other tests; floods do this often
-            for t in range(len(imf)):
-                imf[t] -= total[t] / 2
-            turns = extrema(imf)
-            continue
-        low = high = imf[0]
-        largest = change = relative = energy_before = energy_after = 0.0
-        for t in range(len(imf)):
-            mean = total[t] / 2
-            low, high = min(low, imf[t]), max(high, imf[t])
-            energy_before += imf[t] ** 2
-            imf[t] -= mean
-            energy_after += imf[t] ** 2
-            change += mean**2
-            relative += (mean / imf[t]) ** 2
-            largest = max(largest, abs(mean))
+        mean = total / 2
+        before = imf.copy()
+        imf -= mean
         turns = extrema(imf)
         if thorough:
-            done = largest < THOROUGH_TOLERANCE
-        else:  # PyEMD's tests
-            settled = (
-                change < 0.001 * (high - low) or relative < 0.2 or change < 0.2 * energy_before
-            )
-            done = settled and energy_after >= 1e-10 and abs(len(turns) - _zero_crossings(imf)) < 2
+            done = np.abs(mean).max() < THOROUGH_TOLERANCE
+        else:
+            settled = straddles and _is_settled(before, mean, imf)
+            done = settled and abs(len(turns) - _zero_crossings(imf)) < 2
         if done:
             break
     return True
@@ -210,14 +203,9 @@ def sift(x: np.ndarray, most: int, wave: bool, thorough: bool, sifts: int) -> np
         imf = residue.copy()
         if not _sift_one(imf, wave, thorough, sifts):
             return imfs[:count]
-        size = 0.0
-        low, high = np.inf, -np.inf
-        for t in range(len(x)):
-            imfs[count, t] = imf[t]
-            residue[t] -= imf[t]
-            size += abs(residue[t])
-            low, high = min(low, residue[t]), max(high, residue[t])
-        if high - low < 0.001 or size < 0.005 or count + 1 == most:
+        imfs[count] = imf
+        residue -= imf
+        if np.ptp(residue) < 0.001 or np.abs(residue).sum() < 0.005 or count + 1 == most:
             is_trend = len(extrema(imf)) <= 2  # which stays in the residue
             return imfs[:count] if is_trend else imfs[: count + 1]
     return imfs
@@ -230,6 +218,5 @@ def mean_imfs(copies: np.ndarray, n_imfs: int, wave: bool, sifts: int) -> np.nda
     for copy in copies:
         # A bare False would compile `sift` again.
         imfs = sift(copy, n_imfs, wave, np.bool_(False), sifts)
-        for k, t in np.ndindex(imfs.shape):
-            mean[k, t] += imfs[k, t] / len(copies)
+        mean[: len(imfs)] += imfs / len(copies)
     return mean
