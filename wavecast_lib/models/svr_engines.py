@@ -22,8 +22,7 @@ Machine = Callable[[float], Predictor]
 
 def _kernel(a: np.ndarray, b: np.ndarray, gamma: float) -> np.ndarray:
     """The RBF kernel from each row of `a` to each row of `b`."""
-    exponents = -gamma * cdist(a, b, "sqeuclidean")
-    return np.exp(exponents, out=exponents)
+    return np.exp(-gamma * cdist(a, b, "sqeuclidean"))
 
 
 def _kernel_to(centres: np.ndarray, gamma: float) -> Callable[[np.ndarray], np.ndarray]:
