@@ -212,3 +212,11 @@ def test_a_flood_with_a_recession_stays_and_a_slip_beside_it_goes(read):
 def test_a_last_value_that_may_be_a_flood_is_neither_used_nor_dropped(read):
     with pytest.raises(WavecastError, match="ends on 2016-02-05.*a flood or a slip"):
         read("date,flow_m3s", [*rows(), f"2016-02-05,{40 * FLOW.max()}"])
+
+
+@pytest.mark.parametrize("times", [(0, 600, 1200, 1800), (0, 60000, 120000, 180000)])
+def test_times_of_day_that_lost_their_leading_zero(read, times):
+    readings = dict(zip(times, (1, 9, 2, 4), strict=True))
+    lines = [f"{day:%Y-%m-%d},{time},{q}" for day in DAYS for time, q in readings.items()]
+    record = read("date,time,flow_m3s", lines)
+    assert (record.series == 4).all() and "unevenly" not in str(record)

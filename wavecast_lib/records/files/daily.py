@@ -4,6 +4,7 @@
 """
 
 import re
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +16,10 @@ from wavecast_lib.records.files.table import WHEN
 AUTUMN = [9, 10, 11, 2, 3, 4]  # when clocks go back, in either hemisphere
 NIGHT = {"0", "1", "2", "3", "23"}  # and the hours at which they do
 DAY_MINUTES = 1440
+# The digits after the hour come in pairs, since a spreadsheet turns 0600 into 600.
+TIME_OF_DAY = (
+    r"\s*(?P<hour>\d\d?)(?=(?:\d\d)*(?!\d))(?:\D?(?P<minute>\d\d))?[:\d. ]*(?P<half>[ap](?=m))?"
+)
 
 
 def _second_passes(rows: pd.DataFrame) -> pd.Series:
@@ -63,17 +68,16 @@ def without_repeats(rows: pd.DataFrame, main: list[str], notes: list[str]) -> pd
     return single
 
 
-def _minutes(rows: pd.DataFrame) -> np.ndarray:
-    """The time of each row, in minutes since 1970."""
-    codes, texts = pd.factorize(rows.clock)
-    parts = pd.Series(texts, dtype=str).str.extract(
-        r"(?i)^\s*(?P<hour>\d\d?)(?:\D?(?P<minute>\d\d))?[:\d. ]*(?P<half>[ap](?=m))?"
-    )
-    hour = parts.hour.astype(float).fillna(0)
-    hour = hour.mask(parts.half.notna(), hour % 12)
-    hour = hour.mask(parts.half.isin(["p", "P"]), hour + 12)
-    minutes = 60 * hour + parts.minute.astype(float).fillna(0)
-    return rows.day.to_numpy("datetime64[m]").astype(float) + minutes.to_numpy()[codes]
+@lru_cache(maxsize=DAY_MINUTES)
+def _minutes(clock: str) -> int:
+    """The minutes since midnight of a time such as 09:30, 9:30 PM or 0930. A blank is midnight."""
+    time = re.match(TIME_OF_DAY, clock.lower())
+    if not time:
+        return 0
+    hour = int(time["hour"])
+    if time["half"]:
+        hour = hour % 12 + (12 if time["half"] == "p" else 0)
+    return 60 * hour + int(time["minute"] or 0)
 
 
 def _is_uneven(times: np.ndarray) -> bool:
@@ -114,7 +118,7 @@ def by_day(rows: pd.DataFrame, how: dict[str, str], notes: list[str]) -> pd.Data
         f"Readings within a day (usually {usual[main]:.0f}) were {combined} by the file's clock."
     )
     daily = days.agg(how)
-    times = _minutes(rows)
+    times = rows.day.to_numpy("datetime64[m]").astype(float) + rows.clock.map(_minutes).to_numpy()
     if how[main] == "mean" and _is_uneven(times):
         readings = rows[main].groupby(times).mean().dropna()
         if len(readings) > 1:
