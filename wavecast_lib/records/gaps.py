@@ -52,7 +52,7 @@ def _filled(rates: pd.Series, step: str) -> pd.Series:
     """The series with the last value in each gap, and from 62 days on the season's earlier mean."""
     filled = rates.ffill()
     for before, after in long_gaps(stretches(rates, step)):
-        late = rates[before + (LONGEST_GAP + 1) * DAY : after].index.drop(after)
+        late = rates[before + (LONGEST_GAP + 1) * DAY : after - DAY].index
         if late.empty:
             continue
         means = rates[: late[0]].groupby(lambda day: day.month).mean().dropna()

@@ -21,13 +21,12 @@ def period_number(dates: ArrayLike, step: str) -> np.ndarray:
     return (days if step == "day" else months).astype(int)
 
 
-def first_day(numbers: ArrayLike, step: str) -> pd.DatetimeIndex:
+def first_day(numbers: np.ndarray, step: str) -> pd.DatetimeIndex:
     """The dates of numbered periods."""
-    n = np.asarray(numbers)
     if step == "ten_day":
-        days = (n // 3).astype("datetime64[M]").astype("datetime64[D]") + 10 * (n % 3)
+        days = (numbers // 3).astype("datetime64[M]").astype("datetime64[D]") + 10 * (numbers % 3)
     else:
-        days = n.astype("datetime64[D]" if step == "day" else "datetime64[M]")
+        days = numbers.astype("datetime64[D]" if step == "day" else "datetime64[M]")
     return pd.DatetimeIndex(days.astype("datetime64[us]"), name="date")
 
 

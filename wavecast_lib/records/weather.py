@@ -158,13 +158,13 @@ def _joined(record: Record, path: Path) -> Record:
         daily["snowfall_cm"] *= WATER_IN_SNOW
         notes.append(SNOW_NOTE)
     name = printable(path.name, 255)
-    joined = daily.reindex(record.table.index)
-    if joined.isna().all(axis=None):
+    joined = daily.reindex(record.table.index).dropna(axis=1, how="all")
+    if joined.empty:
         raise WavecastError(
             f"The weather of {name} runs from {daily.index[0]:%Y-%m-%d} to"
             f" {daily.index[-1]:%Y-%m-%d}, outside the record of {record.site}; {HOW}"
         )
-    table = record.table.assign(**joined.dropna(axis=1, how="all"))
+    table = record.table.assign(**joined)
     table = table.filter(dict.fromkeys(["value", *WEATHER, *table]))
     origin = [f"Weather from {name} (SHA-256 {checksum}).", *downloads.provenance(facts)]
     return replace(record, table=table, notes=(*record.notes, *origin, *notes))

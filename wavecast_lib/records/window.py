@@ -270,7 +270,7 @@ def _with_listed_dates(record: Record, needs: Needs, given: Dates) -> Dates:
 
 
 def _window_in(stretch: Stretch, record: Record, needs: Needs, dates: Dates) -> Window | None:
-    """The window that ends with the stretch, or None if that has too few training years."""
+    """The window that ends with the stretch, or None if it has too little to train or test on."""
     first, last = stretch
     years = _years(first, last + DAY)
     if not dates.start:
@@ -283,14 +283,10 @@ def _window_in(stretch: Stretch, record: Record, needs: Needs, dates: Dates) -> 
     if _years(first, test_start) < needs.fewest_train_years or test_start > last:
         return None
     start = record.series[first:].first_valid_index()
-    return Window(record, needs.step, start, test_start, last, needs.totals)
-
-
-def _has_enough_tests(window: Window) -> bool:
-    """Whether enough of the test is observed: half of it too, if the window has long gaps."""
-    tested = window.observed[window.test_start :]
-    half = len(tested) / 2 if window.gaps else 0
-    return tested.count() >= max(FEWEST_TESTS, half)
+    window = Window(record, needs.step, start, test_start, last, needs.totals)
+    tested = window.observed[test_start:]
+    half = len(tested) / 2 if window.gaps else 0  # with long gaps, so much must be observed
+    return window if tested.count() >= max(FEWEST_TESTS, half) else None
 
 
 def _notes(window: Window, stretch: Stretch, parts: list[Stretch], given: Dates) -> tuple[str, ...]:
@@ -377,8 +373,7 @@ def choose_window(
     if given.end and not given.start:
         candidates += parts  # tried first
     for stretch in reversed(candidates):
-        window = _window_in(stretch, record, needs, dates)
-        if window and _has_enough_tests(window):
+        if window := _window_in(stretch, record, needs, dates):
             if window.train.nunique() == 1:
                 raise WavecastError(
                     f"{record.site} never changes in the training years, so there is nothing to"

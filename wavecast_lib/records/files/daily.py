@@ -128,7 +128,7 @@ def by_day(rows: pd.DataFrame, how: dict[str, str], notes: list[str]) -> pd.Data
     for name in names:
         partial = daily[name].notna() & (counts[name] < 0.9 * usual[name])
         if how[name] == "sum" and partial.any():
-            daily[name] = daily[name].mask(partial)
+            daily.loc[partial, name] = np.nan
             notes.append(
                 f"Totals of only a part of their day were read as gaps: {partial.sum():,}."
             )

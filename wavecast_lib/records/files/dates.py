@@ -19,14 +19,7 @@ from wavecast_lib.records.files.refusals import NeedsOption, Unreadable
 from wavecast_lib.records.files.table import MEASURED, Column, Table
 from wavecast_lib.records.files.vocabulary import EDITED, SOLAR, has, is_a
 from wavecast_lib.records.files.wide import stacked
-from wavecast_lib.records.files.years import WATER_YEARS, days_from_years, stated_water_years
-
-OPTIONS = [*ORDERS, *WATER_YEARS]  # of --dates
-
-
-def _in_each_order(column: Column, table: Table) -> dict[str, np.ndarray]:
-    """The days that a column of dates gives in each of ORDERS."""
-    return {order: written_days(column, table.lines, order, [])[0] for order in ORDERS}
+from wavecast_lib.records.files.years import days_from_years, stated_water_years
 
 
 def _anchor_days(table: Table, option: str) -> tuple[np.ndarray, np.ndarray]:
@@ -41,7 +34,8 @@ def _anchor_days(table: Table, option: str) -> tuple[np.ndarray, np.ndarray]:
     except NeedsOption:
         if others := table.having("date"):
             known, _ = written_days(others[0], table.lines, "", [])
-            for order, days in _in_each_order(table.anchor, table).items():
+            for order in ORDERS:
+                days, _ = written_days(table.anchor, table.lines, order, [])
                 if (days == known).all():
                     return _anchor_days(table, order)
         raise
@@ -54,7 +48,7 @@ def _without_second_table(table: Table) -> Table:
         has_dates = column.role == "date" and len(column.distinct) > 1
         if values_seen and has_dates and not is_a(EDITED, column.name):
             # They may be the rows' own, in another spelling or time zone.
-            readings = _in_each_order(column, table).values()
+            readings = [written_days(column, table.lines, order, [])[0] for order in ORDERS]
             if not any((abs(days - table.days) <= DAY).mean() > 0.99 for days in readings):
                 return replace(
                     table, columns=table.columns[:n], apart=table.apart + table.columns[n:]
@@ -98,7 +92,7 @@ def dated(table: Table, option: str) -> Table:
 
     Args:
         table: A table as `find_tables` gives it.
-        option: One of OPTIONS, or a blank.
+        option: One of ORDERS or WATER_YEARS, or a blank.
     """
     if table.kind == "year":
         option = stated_water_years(table) or option

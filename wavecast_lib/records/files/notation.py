@@ -100,11 +100,11 @@ def number_parts(text: str) -> tuple[str, str] | None:
     match = NUMBER.fullmatch(text.translate(TYPOGRAPHY)) if len(text) < 50 else None
     if not match:
         return None
-    after = match["after"] or ""
+    before, number, after = match.groups("")
     unknown_word = len(after) > 1 and after[0] != "°" and not units_in(after)
     if unknown_word or after in ("k", "K", "M"):  # these may be multipliers
         return None
-    return match["number"], (match["before"] or "").strip() + after
+    return number, before.strip() + after
 
 
 def is_number(text: str) -> bool:

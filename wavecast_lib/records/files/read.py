@@ -10,7 +10,8 @@ import pandas as pd
 
 from wavecast_lib.errors import check_choice
 from wavecast_lib.records.files.cells import read_sheets
-from wavecast_lib.records.files.dates import OPTIONS, dated
+from wavecast_lib.records.files.dates import dated
+from wavecast_lib.records.files.days import ORDERS
 from wavecast_lib.records.files.layout import find_tables
 from wavecast_lib.records.files.netcdf import NETCDF, netcdf_as_csv
 from wavecast_lib.records.files.refusals import NeedsOption, Unreadable, naming
@@ -22,6 +23,7 @@ from wavecast_lib.records.files.text import read_bytes
 from wavecast_lib.records.files.values import numbers
 from wavecast_lib.records.files.vocabulary import is_wished
 from wavecast_lib.records.files.weather import weather
+from wavecast_lib.records.files.years import WATER_YEARS
 from wavecast_lib.records.record import TRUST_RAIN, WEATHER, Record
 from wavecast_lib.records.steps import ADJECTIVE
 from wavecast_lib.records.words import listed, printable
@@ -32,7 +34,7 @@ MOST_REMEMBERED = 2**21  # bytes of a file whose record is kept, in case it is r
 def _tables(data: bytes, dates: str = "", column: str = "") -> list[Table]:
     """The dated tables of every sheet that can be read. One that `column` names must be."""
     if dates:
-        check_choice("way to read dates called", dates, [*OPTIONS, TRUST_RAIN])
+        check_choice("way to read dates called", dates, [*ORDERS, *WATER_YEARS, TRUST_RAIN])
     sheets = read_sheets(netcdf_as_csv(data, column) if NETCDF.match(data) else data)
     filled = [sheet for sheet in sheets if any(map(any, sheet.rows))]
     tables = []

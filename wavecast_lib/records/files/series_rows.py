@@ -146,5 +146,5 @@ def prefer_checked(table: Table) -> Table:
     if not has(r"\w*consisten\w*", column.name):  # elsewhere a 2 may mean anything
         checked &= np.isnan(column.counts)
     moments = pd.Series(checked).groupby([table.days.astype(int), table.clocks])
-    raw = ~checked & moments.transform("any").to_numpy()
-    return table.without(raw, f"Raw values gave way to checked ones, by {column.title}")
+    kept = checked | ~moments.transform("any").to_numpy()
+    return table.only(kept, f"Raw values gave way to checked ones, by {column.title}")

@@ -89,17 +89,17 @@ class Table:
         """The columns that hold values as numbers."""
         return [column for column in self.having(*MEASURED) if column.numeric]
 
-    def without(self, rows: np.ndarray, why: str) -> "Table":
-        """The same table without these rows. If there are any, a note says why, and how many."""
-        if not rows.any():
+    def only(self, kept: np.ndarray, why: str) -> "Table":
+        """The table with only the `kept` rows. If there are others, a note says why, and how many."""
+        if kept.all():
             return self
-        self.notes.append(f"{why}: {rows.sum():,}.")
+        self.notes.append(f"{why}: {(~kept).sum():,}.")
         return replace(
             self,
-            columns=[replace(column, cells=column.cells[~rows]) for column in self.columns],
-            lines=self.lines[~rows],
-            days=self.days[~rows],
-            clocks=self.clocks[~rows],
+            columns=[replace(column, cells=column.cells[kept]) for column in self.columns],
+            lines=self.lines[kept],
+            days=self.days[kept],
+            clocks=self.clocks[kept],
         )
 
 
@@ -130,6 +130,7 @@ def find_role(column: Column, leading: bool, headless: bool) -> str:
         headless: Whether the table has no headings.
     """
     texts = column.distinct
+    first = texts[0] if texts else ""
     named = next((role for role, pattern in ROLES.items() if is_a(pattern, column.name)), "")
     repeats = len(texts) < len(column.cells) / 2
     top = list(column.cells[:50])
@@ -138,13 +139,13 @@ def find_role(column: Column, leading: bool, headless: bool) -> str:
         named = "gauge"
     elif leading and not named and top in (row_numbers[:-1], row_numbers[1:]):
         named = "label"
-    if named == "clock" or (texts and re.fullmatch(CLOCK, texts[0])):
-        return "date" if texts and is_date(texts[0]) else "clock"
-    all_dates = texts and all(map(is_date, texts[:20])) and not texts[0].isdecimal()
+    if named == "clock" or re.fullmatch(CLOCK, first):
+        return "date" if is_date(first) else "clock"
+    all_dates = texts and all(map(is_date, texts[:20])) and not first.isdecimal()
     if all_dates and not is_a(ROLES["gauge"], column.name):
         return "date"
     fractions = len(texts) > 9 and any(re.fullmatch(r"\d+[.,]\d*[1-9]0*", t) for t in texts[:50])
-    if not named or fractions or (named == "date" and column.numeric and not is_date(texts[0])):
+    if not named or fractions or (named == "date" and column.numeric and not is_date(first)):
         return meaning(column.heading)  # values may be headed "Data", "mm" or "Upper gauge"
     if named == "gauge" and len(texts) == len(column.cells) > 1:  # it names rows, and not gauges
         return "label"

@@ -14,9 +14,7 @@ from wavecast_lib.records.words import listed, printable
 def keep_rows(table: Table, column: Column, text: str) -> Table:
     """The table with only the rows that hold `text` in the column, and a note on the others."""
     kept = np.isin(column.cells, [each for each in column.distinct if key(each) == key(text)])
-    return table.without(
-        ~kept, f"Rows whose {column.title} is not {printable(text)!r} were left out"
-    )
+    return table.only(kept, f"Rows whose {column.title} is not {printable(text)!r} were left out")
 
 
 def _columns_called(table: Table, wish: str) -> list[Column]:

@@ -2,6 +2,7 @@
 
 import os
 import time
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -53,7 +54,7 @@ def _request(place: dict, days: pd.DatetimeIndex) -> pd.DataFrame:
     """The weather of consecutive days. If the limit for a minute is reached, it waits once."""
     import httpx
 
-    dates = list(days.strftime("%Y-%m-%d"))
+    dates = days.strftime("%Y-%m-%d")
     query = place | {
         "start_date": dates[0],
         "end_date": dates[-1],
@@ -61,13 +62,13 @@ def _request(place: dict, days: pd.DatetimeIndex) -> pd.DataFrame:
         "models": "era5",
     }
     address = os.environ.get(ADDRESS_VARIABLE) or ADDRESS
-    timeout = httpx.Timeout(120, connect=5)
+    ask = partial(httpx.get, address, params=query, timeout=httpx.Timeout(120, connect=5))
     try:
-        reply = httpx.get(address, params=query, timeout=timeout)
+        reply = ask()
         if reply.status_code == 429 and "minutely" in reply.text.lower():
             wait = reply.headers.get("Retry-After", "")
             time.sleep(min(int(wait), 61) if wait.isdecimal() else 61)
-            reply = httpx.get(address, params=query, timeout=timeout)
+            reply = ask()
     except (httpx.HTTPError, httpx.InvalidURL):
         raise _failure("could not be reached, or its reply broke off") from None
     if reply.status_code != 200:

@@ -91,7 +91,7 @@ def position(site: str, instead: str) -> tuple[float, float, int]:
 def _check_span(site: str, days: pd.Series) -> str:
     """Refuse a reply that is only a part of the gauge's record. Returns a note, if any."""
     # Rows come unsorted, so a reply that ends early has holes all over its span.
-    holes = (days.drop_duplicates().sort_values().diff().dt.days > 1).sum()
+    holes = (days.sort_values().diff().dt.days > 1).sum()
     if holes > max(10, len(days) / 10):
         raise WavecastError(
             f"The USGS sent only scattered days of {site}, and nothing was kept; try later, {INSTEAD}"
@@ -105,9 +105,10 @@ def _check_span(site: str, days: pd.Series) -> str:
         )
     begin = _days(listing.begin).min()
     end = _days(listing.end).max()
-    if pd.isna(begin) or pd.isna(end):
+    span = end - begin
+    if pd.isna(span):
         return "The USGS lists no span to check the download against."
-    slack = max(pd.Timedelta(days=31), 0.02 * (end - begin))
+    slack = max(pd.Timedelta(days=31), 0.02 * span)
     if days.min() > begin + slack or days.max() < end - slack:
         raise WavecastError(
             f"The USGS lists {site} from {begin:%Y-%m-%d} to {end:%Y-%m-%d} but sent only"
