@@ -214,7 +214,15 @@ def test_a_last_value_that_may_be_a_flood_is_neither_used_nor_dropped(read):
         read("date,flow_m3s", [*rows(), f"2016-02-05,{40 * FLOW.max()}"])
 
 
-@pytest.mark.parametrize("times", [(0, 600, 1200, 1800), (0, 60000, 120000, 180000)])
+@pytest.mark.parametrize(
+    "times",
+    [
+        (0, 600, 1200, 1800),
+        (30, 630, 1230, 1830),
+        (3000, 63000, 123000, 183000),
+        (0.0, 600.0, 1200.0, 1800.0),
+    ],
+)
 def test_times_of_day_that_lost_their_leading_zero(read, times):
     readings = dict(zip(times, (1, 9, 2, 4), strict=True))
     lines = [f"{day:%Y-%m-%d},{time},{q}" for day in DAYS for time, q in readings.items()]

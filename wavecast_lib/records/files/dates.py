@@ -66,6 +66,14 @@ def _holds_hours(column: Column, parts: list[Column]) -> bool:
     return len(steps) > 24 and column.counts.max() <= 24 and np.isin(steps, [1, 3, 6]).mean() > 0.95
 
 
+def _with_leading_zeros(times: Column) -> np.ndarray:
+    """A column's cells, where a spreadsheet may have turned 0030 and 0600 into 30 and 600."""
+    if not "".join(times.distinct).isdecimal():
+        return times.cells
+    longest = max(map(len, times.distinct))
+    return pd.Series(times.cells).str.zfill(longest + longest % 2).to_numpy(object)
+
+
 def _check_era(table: Table, parts: list[Column]) -> None:
     """Note years that are not Gregorian, and refuse those that may be lunar.
 
@@ -115,7 +123,7 @@ def dated(table: Table, option: str) -> Table:
         if column in parts:
             continue
         if column.role == "clock" or _holds_hours(column, parts):
-            clocks = clocks + " " + column.cells
+            clocks = clocks + " " + _with_leading_zeros(column)
         else:
             columns.append(column)
     days = local_days(days, clocks, table.notes)
