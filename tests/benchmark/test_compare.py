@@ -134,6 +134,8 @@ def test_without_weather_only_its_two_methods_are_left_out(delaware, tidy):
 def test_a_short_record_is_told_what_it_lacks(delaware, tidy):
     _, skipped = prepared(delaware["2000":"2006"], tidy)
     assert "training years" in skipped["wavelet_arfima"] and "recipe" not in skipped
+    with pytest.raises(WavecastError, match="^compare needs 5 years"):
+        prepared(delaware["2000":"2002"], tidy)
 
 
 def test_a_monthly_record_gets_the_monthly_methods(delaware, tidy):

@@ -228,6 +228,16 @@ def test_mistakes_are_refused_before_any_work(codes, more, message, files, comma
     assert status == 1 and message in error and not (tmp_path / "out").exists()
 
 
+def test_a_short_record_is_refused_without_naming_another_command(
+    command, tidy, delaware, tmp_path
+):
+    site = tidy(delaware["2000":"2002"])
+    for arguments in (["bench", "--out", tmp_path / "out", "--site"], ["forecast"]):
+        status, _, error = command(*arguments, site, "--method", "dwt_svr")
+        assert status == 1 and "Testing a method needs 5 years" in " ".join(error.split())
+        assert "compare" not in error
+
+
 def test_the_page_goes_to_a_folder_called_bench(command, files, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     status, _, error = command("bench", "--site", "SPOTPY-fulda", *files(mine=LAST))

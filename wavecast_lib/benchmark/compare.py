@@ -1,12 +1,12 @@
 """The papers' main causal models, their standalone models, the recipes and the baselines on one river."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
 from wavecast_lib.benchmark import study
 from wavecast_lib.benchmark.study import Reasons
-from wavecast_lib.benchmark.study import common_window as common_window
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.evaluation import join
 from wavecast_lib.records import Window
@@ -14,6 +14,7 @@ from wavecast_lib.records.steps import PER_YEAR
 from wavecast_lib.studies import methods
 
 METHODS = {name: method for name, method in methods.METHODS.items() if not method.aside}
+common_window = partial(study.common_window, called=study.NEEDS.chapter)
 
 
 def prepare(window: Window, weather: str | None = None) -> tuple[Window, Reasons]:

@@ -48,6 +48,7 @@ def common_window(
     test_start: str | None = None,
     end: str | None = None,
     needs: Needs | None = None,
+    called: str = "Testing a method",
 ) -> Window:
     """One window for all methods, at the record's own step. Its test starts with a month.
 
@@ -55,13 +56,13 @@ def common_window(
         record: The river's record.
         start, test_start, end: The first day, first test day and last day, such as "2001-12-31".
         needs: What to ask of the record, if not up to forty training years and ten test years.
+        called: What a refusal says the years are for, unless `needs` are given.
 
     Returns:
         The latest years that will do, within any dates given.
     """
-    window = choose_window(
-        record, needs or replace(NEEDS, step=record.step), start, test_start, end
-    )
+    needs = needs or replace(NEEDS, chapter=called, step=record.step)
+    window = choose_window(record, needs, start, test_start, end)
     return replace(window, test_start=window.by_month().test_start)
 
 
