@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from wavecast_lib import speed
+from wavecast_lib import WavecastError, speed
 from wavecast_lib.locks import locked
 
 
@@ -26,6 +26,12 @@ def test_writers_take_turns_and_leave_no_lock(tmp_path):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(add, range(60)))
     assert count.read_text() == "60" and list(tmp_path.iterdir()) == [count]
+
+
+def test_a_folder_that_cannot_be_made_is_refused(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(WavecastError, match="cannot be written"), locked(tmp_path / "file/folder"):
+        pytest.fail("the work began")
 
 
 def test_a_killed_holder_blocks_nobody(tmp_path, capsys):

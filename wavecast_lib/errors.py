@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 
@@ -19,6 +20,11 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> WavecastError:
     near = get_close_matches(str(name), valid, n=1, cutoff=0.5)
     hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(valid)}."
     return WavecastError(f"There is no {kind} {name!r}; {hint}")
+
+
+def unwritable(path: Path, error: OSError, way_out: str) -> WavecastError:
+    """The error for a file or folder that the system would not let us write."""
+    return WavecastError(f"{path} cannot be written ({error.strerror or error}); {way_out}.")
 
 
 def check_choice(kind: str, name: object, valid: Collection[str]) -> None:

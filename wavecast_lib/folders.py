@@ -6,12 +6,12 @@ import secrets
 import shutil
 import sys
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from hashlib import sha256
 from itertools import count
 from pathlib import Path, PurePosixPath
 
-from wavecast_lib.errors import WavecastError
+from wavecast_lib.errors import unwritable
 from wavecast_lib.locks import locked
 
 INCOMPLETE = "INCOMPLETE.txt"
@@ -22,7 +22,6 @@ WARNING = (
 STAGED = ".wavecast-"
 STAGED_FILES = STAGED + 8 * "[0-9a-f]"
 MANIFEST = ".wavecast.json"  # the checksum of each result in a folder, and what it was made from
-OTHER_OUT = "give another --out"
 OTHER_CACHE = "name another folder in WAVECAST_CACHE"
 
 
@@ -32,11 +31,9 @@ def _staged(folder: Path) -> Path:
     return folder / f"{STAGED}{secrets.token_hex(4)}"
 
 
-def _refusal(path: Path, error: OSError, way_out: str) -> WavecastError:
-    return WavecastError(f"{path} cannot be written ({error.strerror or error}); {way_out}.")
-
-
-def check_writable(folder: Path, way_out: str = OTHER_OUT, names: Iterable[str] = ()) -> None:
+def check_writable(
+    folder: Path, way_out: str = "give another --out", names: Iterable[str] = ()
+) -> None:
     """Try the folder, and its files of these names, before the work. Nothing is left behind."""
     whole = Path(os.path.abspath(folder))
     existing = next((path for path in (whole, *whole.parents) if os.path.lexists(path)), whole)
@@ -44,7 +41,7 @@ def check_writable(folder: Path, way_out: str = OTHER_OUT, names: Iterable[str] 
     try:
         (trial / whole.relative_to(existing)).mkdir(parents=True)
     except OSError as error:
-        raise _refusal(folder, error, way_out) from None
+        raise unwritable(folder, error, way_out) from None
     finally:
         shutil.rmtree(trial, ignore_errors=True)
     for path in (folder / name for name in names):
@@ -53,7 +50,7 @@ def check_writable(folder: Path, way_out: str = OTHER_OUT, names: Iterable[str] 
             if path.is_dir() or (os.name == "nt" and path.exists()):
                 path.open("r+b").close()
         except OSError as error:
-            raise _refusal(path, error, f"close or move it, or {way_out}") from None
+            raise unwritable(path, error, f"close or move it, or {way_out}") from None
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -73,15 +70,21 @@ def mark_incomplete(folder: Path) -> None:
     (folder / INCOMPLETE).write_bytes(WARNING.encode())
 
 
-def _contents(path: Path) -> bytes | None:
+def contents(path: Path) -> bytes | None:
+    """A file's bytes, or None if there is no such file."""
     return path.read_bytes() if path.is_file() else None
+
+
+def checksum_of(content: bytes | None) -> str:
+    """The checksum of a file's `contents`, which is blank if there is no such file."""
+    return "" if content is None else sha256(content).hexdigest()
 
 
 def _restore(earlier: dict[Path, bytes | None]) -> None:
     """Put back the earlier contents, last first. So a failure leaves the folder marked incomplete."""
     with suppress(OSError):
         for path, content in reversed(earlier.items()):
-            if _contents(path) == content:
+            if contents(path) == content:
                 continue
             if content is None:
                 path.unlink()
@@ -93,55 +96,41 @@ def write(files: Mapping[str, bytes | None], folder: Path) -> None:
     """Replace all of these files or none. None removes a file, and others in the folder stay.
 
     No system replaces several files in one step. So the folder is marked as incomplete while it
-    changes, and a kill leaves the mark.
+    changes, and a kill leaves the mark. After any other failure, the earlier files are put back.
     """
-    with _locked_for_writing(folder):
-        _write(files, folder)
-
-
-def _locked_for_writing(folder: Path) -> ExitStack:
-    """The folder's lock, held until the result's `with` block ends."""
-    stack = ExitStack()
-    try:
-        stack.enter_context(locked(folder))
-    except OSError as error:
-        raise _refusal(folder, error, OTHER_OUT) from None
-    return stack
-
-
-def _write(files: Mapping[str, bytes | None], folder: Path) -> None:
-    """Stage every file, and then move them into place. After a failure, put the earlier ones back."""
     earlier: dict[Path, bytes | None] = {}
     staged: dict[Path, Path] = {}
     path = folder
-    try:
-        for name, content in files.items():  # a full disk shows before anything has changed
-            path = folder / name
-            if content is not None:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                staged[path] = _staged(folder)
-                staged[path].write_bytes(content)
-        earlier[folder / INCOMPLETE] = _contents(folder / INCOMPLETE)
-        mark_incomplete(folder)
-        for name in files:
-            path = folder / name
-            earlier[path] = _contents(path)
-            if path in staged:
-                os.replace(staged[path], path)
-            else:
-                path.unlink(missing_ok=True)
-    except BaseException as error:  # Ctrl-C too
-        _restore(earlier)
-        if not isinstance(error, OSError):
-            raise
-        state = "is marked as incomplete" if os.path.exists(folder / INCOMPLETE) else "is as it was"
-        way_out = f"{folder} {state}. Close the file if it is open, and give the command again"
-        raise _refusal(path, error, way_out) from None
-    finally:
-        for leftover in folder.glob(STAGED_FILES):  # ours, or those of a run that was killed
-            with suppress(OSError):
-                leftover.unlink()
-    (folder / INCOMPLETE).unlink(missing_ok=True)
+    with locked(folder):
+        try:
+            for name, content in files.items():  # a full disk shows before anything has changed
+                path = folder / name
+                if content is not None:
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    staged[path] = _staged(folder)
+                    staged[path].write_bytes(content)
+            earlier[folder / INCOMPLETE] = contents(folder / INCOMPLETE)
+            mark_incomplete(folder)
+            for name in files:
+                path = folder / name
+                earlier[path] = contents(path)
+                if path in staged:
+                    os.replace(staged[path], path)
+                else:
+                    path.unlink(missing_ok=True)
+        except BaseException as error:  # Ctrl-C too
+            _restore(earlier)
+            if not isinstance(error, OSError):
+                raise
+            is_marked = os.path.exists(folder / INCOMPLETE)
+            state = "is marked as incomplete" if is_marked else "is as it was"
+            way_out = f"{folder} {state}. Close the file if it is open, and give the command again"
+            raise unwritable(path, error, way_out) from None
+        finally:
+            for leftover in folder.glob(STAGED_FILES):  # ours, or those of a run that was killed
+                with suppress(OSError):
+                    leftover.unlink()
+        (folder / INCOMPLETE).unlink(missing_ok=True)
 
 
 def _manifest(folder: Path) -> dict[str, dict[str, str]]:
@@ -196,20 +185,16 @@ def write_results(
         sources: What these results were made from, as `other_sources` takes them.
     """
     sources = dict(sources or {})
-    with _locked_for_writing(folder):
+    with locked(folder):
         checksums = {} if other_sources(folder, sources) else _manifest(folder)["files"]
         spared = {}
         for name, content in files.items():
-            present = _contents(folder / name)
-            if present not in (None, content) and _checksum(present) != checksums.get(name):
+            present = contents(folder / name)
+            if present not in (None, content) and checksum_of(present) != checksums.get(name):
                 spared[name] = _spare_name(name, folder)
-            checksums[name] = _checksum(content)
-        copies = {spare: _contents(folder / name) for name, spare in spared.items()}
+            checksums[name] = checksum_of(content)
+        copies = {spare: contents(folder / name) for name, spare in spared.items()}
         manifest = {"format_version": 1, "files": checksums, "sources": sources}
-        _write({**copies, **files, MANIFEST: json.dumps(manifest, indent=1).encode()}, folder)
+        write({**copies, **files, MANIFEST: json.dumps(manifest, indent=1).encode()}, folder)
     for name, spare in spared.items():
         print(f"The earlier {folder / name} is kept as {spare}.", file=sys.stderr)
-
-
-def _checksum(content: bytes | None) -> str:
-    return "" if content is None else sha256(content).hexdigest()

@@ -1,11 +1,14 @@
 """One writer at a time in a folder."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
+
+from wavecast_lib.errors import unwritable
 
 LOCK = ".wavecast.lock"
 
@@ -17,14 +20,16 @@ def locked(folder: Path) -> Iterator[None]:
     A thread that holds the lock may take it again. Nothing is left behind if nothing is written.
     """
     folder = folder.resolve()
-    new = [path for path in (folder, *folder.parents) if not path.exists()]
-    folder.mkdir(parents=True, exist_ok=True)
+    new = [path for path in (folder, *folder.parents) if not os.path.exists(path)]
     lock = FileLock(folder / LOCK, is_singleton=True)
     try:
+        folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=2)
     except Timeout:
         print(f"Waiting for another Wavecast command to finish in {folder}.", file=sys.stderr)
         lock.acquire()
+    except OSError as error:
+        raise unwritable(folder, error, "use another folder") from None
     try:
         yield
     finally:

@@ -14,6 +14,7 @@ from importlib import metadata
 from pathlib import Path
 
 from wavecast_lib.errors import WavecastError
+from wavecast_lib.folders import checksum_of, contents
 from wavecast_lib.paths import PACKAGE
 
 PACKAGES = [
@@ -56,10 +57,7 @@ def result_key(*inputs: object) -> str:
 
 def file_checksums(paths: Iterable[str | Path]) -> dict[str, str]:
     """Each file's checksum by its path, to keep with a result. One that is gone has a blank."""
-    checksums = {}
-    for path in map(Path, paths):
-        checksums[str(path)] = sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
-    return checksums
+    return {str(path): checksum_of(contents(path)) for path in map(Path, paths)}
 
 
 def checksums_as_used(paths: Iterable[Path], began: float) -> dict[str, str]:
