@@ -23,7 +23,7 @@ from wavecast_lib.evaluation.audit.futures import other_future
 from wavecast_lib.evaluation.audit.outside_variables import with_altered_variables
 from wavecast_lib.evaluation.backtest import KEY
 from wavecast_lib.evaluation.method import PART, Leads, labels
-from wavecast_lib.jobs.watch import files_read, is_users
+from wavecast_lib.jobs.watch import files_used, is_users
 from wavecast_lib.records import Window
 from wavecast_lib.records.steps import last_day
 from wavecast_lib.records.words import listed
@@ -83,9 +83,9 @@ def _confirm_causal(pipeline: Function, load: Load, window: Window) -> None:
 def _from_pipeline(name: str, pipeline: Function, load: Load, window: Window) -> pd.DataFrame:
     """A pipeline sees the test years, so it is audited. Its first causal model takes the name."""
     own = window.with_data(window.raw.copy())
-    with files_read() as files:
+    with files_used() as files:
         table = pipeline(own)
-    saved = [path.name for path in files if path.suffix not in (".py", ".pyc")]
+    saved = [path.name for path in files if not inspect.getmodulename(path)]
     if saved:
         raise WavecastError(
             f"pipeline(window) reads {listed(saved)}, which the audit cannot change, and which may"

@@ -51,32 +51,21 @@ def _listen() -> None:
 
 
 @contextmanager
-def files_read() -> Iterator[list[Path]]:
-    """A list that, after the `with` block, holds the user's files that Python opened to read."""
-    _listen()
-    found: list[Path] = []
-    _watchers.append(set())
-    try:
-        yield found
-    finally:
-        opened = map(Path, sorted(_watchers.pop()))
-        found += [path for path in opened if path.is_file() and is_users(path)]
-
-
-@contextmanager
 def files_used() -> Iterator[list[Path]]:
     """A list that, after the `with` block, holds the user's files that it imported or read.
 
     A module counts by its source file, even if Python read only the compiled copy. One that was
     imported before the block is not seen, so begin the block before any of the user's code.
     """
+    _listen()
     used: list[Path] = []
     imported_before = set(sys.modules)
+    _watchers.append(set())
     try:
-        with files_read() as read:
-            yield used
+        yield used
     finally:
-        paths = set(map(_source, read))  # a module loaded by its path need not be in `sys.modules`
+        # A module that was loaded by its path need not be in `sys.modules`.
+        paths = {_source(Path(opened)) for opened in _watchers.pop()}
         for name in set(sys.modules) - imported_before:
             file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
             if isinstance(file, str):
@@ -86,6 +75,6 @@ def files_used() -> Iterator[list[Path]]:
 
 def _source(path: Path) -> Path:
     """The source file of a module's compiled copy. Any other file stands for itself."""
-    if path.parent.name == "__pycache__":
+    if path.match("__pycache__/*.pyc"):
         return path.parent.parent / f"{path.name.split('.')[0]}.py"
     return path
