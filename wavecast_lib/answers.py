@@ -86,5 +86,5 @@ def show_answers(names: list[str], pipeline: str = "") -> None:
         lines.append("Pipeline: CHANGED. Undo your edits to it, restart, and run all cells.")
     elif answers["pipelines"]:
         lines.append("Pipeline: as handed out")
-    html = "<br>".join(escape(line) for line in lines)
+    html = "<br>".join(map(escape, lines))
     display({"text/html": f"<p>{html}</p>", "text/plain": json.dumps(answers)}, raw=True)

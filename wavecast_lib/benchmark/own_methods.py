@@ -12,7 +12,7 @@ import cloudpickle
 
 from wavecast_lib.benchmark.own_code import Function, OwnCode
 from wavecast_lib.benchmark.study import NAIVE
-from wavecast_lib.errors import WavecastError, unknown
+from wavecast_lib.errors import WavecastError, check_choice, unknown
 from wavecast_lib.evaluation import BASELINES, registry
 from wavecast_lib.evaluation.method import PART, Method, Model
 from wavecast_lib.jobs.freshness import file_checksums
@@ -132,8 +132,7 @@ def _method(choice: Choice) -> Method:
         return function_method(getattr(choice, "__name__", ""), choice)
     if str(choice).endswith((".py", ".ipynb")):
         return read_method(Path(choice).expanduser())
-    if choice not in METHODS:
-        raise unknown("method", str(choice), METHODS)
+    check_choice("method", str(choice), METHODS)
     return METHODS[str(choice)]
 
 

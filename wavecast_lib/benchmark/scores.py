@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +10,8 @@ import pandas as pd
 import scipy
 
 from wavecast_lib.benchmark.rivers import listed_world
-from wavecast_lib.errors import check_choice, unknown
-from wavecast_lib.evaluation import BASELINES, registry, rmse
+from wavecast_lib.errors import check_choice
+from wavecast_lib.evaluation import BASELINES, pick, registry, rmse
 from wavecast_lib.evaluation.backtest import MODEL
 from wavecast_lib.evaluation.method import labels
 from wavecast_lib.evaluation.scores import COLUMNS
@@ -22,6 +22,7 @@ OBSERVED = "observed"  # the `model` of a row that describes the river itself
 RUN_COLUMNS = [
     "site", "method", "seconds", "record", "start", "test_start", "end", "versions", "key", "failed",
 ]  # fmt: skip
+COUNTRIES = listed_world().country.to_dict()  # by site, outside the United States
 Rival = str | list[str]
 
 
@@ -72,15 +73,10 @@ def trait_row(name: str, value: float, step: str = "day", period: str = "whole")
     return OBSERVED, "", "", step, period, "all", name, "", value
 
 
-@cache
-def _countries() -> dict[str, str]:
-    return listed_world().country.to_dict()
-
-
 def _regions(sites: pd.Index) -> np.ndarray:
     """A number for each site's region, from 0. If all lie in one, each is a region of its own."""
     places = sites.astype(str).str.replace(r"^(USGS-\d\d)\d+$", r"\1", regex=True)
-    places = places.map(lambda site: _countries().get(site, site))
+    places = places.map(lambda site: COUNTRIES.get(site, site))
     if places.nunique() == 1:
         return np.arange(len(sites))
     return pd.factorize(places, sort=True)[0]
@@ -117,7 +113,7 @@ def pool(skill: pd.Series) -> pd.Series:
         count of `rivers`.
     """
     seen = skill.dropna().sort_values()
-    median = seen.median() if len(seen) else np.nan
+    median = seen.median()
     margin = _margin(seen) if len(seen) > 1 else np.nan
     interval = {"median": median, "low": median - margin, "high": median + margin}
     return pd.Series(interval | {"won": 100 * (seen > 0).mean(), "rivers": len(seen)})
@@ -213,8 +209,7 @@ class Scores:
         check_choice("error", error, ["rmse", "mae"])
         skills = {}
         for name in _rivals(forecast.model, rival):
-            if name.partition(";")[0] not in self._models:
-                raise unknown("model", name, self._models)
+            check_choice("model", name.partition(";")[0], self._models)
             other = forecast._replace(model=name, protocol="causal")
             skills[name] = 1 - self.values(forecast, error) / self.values(other, error)
             if error == "rmse":
@@ -313,7 +308,7 @@ class Scores:
         Returns:
             Every model in its headline setting, at every step and lead, in the chapters' order.
         """
-        rows = self.table[(self.table.protocol == protocol) & (self.table.variant == "")]
+        rows = pick(self.table, protocol=protocol, variant="")
         found = [Forecast(*row) for row in rows[[*Forecast._fields]].drop_duplicates().to_numpy()]
         models = [*METHOD_OF, *sorted(set(rows.model))]
         return sorted(

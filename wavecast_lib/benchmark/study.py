@@ -175,7 +175,7 @@ class Task:
             [str(pd.util.hash_pandas_object(values).sum()), list(values.columns)],
             [window.record.site, window.record.quantity, window.summary() | {"notes": ""}],
             [method.name, method.source, pretrained, weights],
-            {step: list(leads) for step, leads in self.leads.items()},
+            repr(self.leads),
             [self.seed, self.small, self.measure and self.measure.__name__, self.measure_code],
         )
 
