@@ -211,3 +211,13 @@ def test_a_dry_river_is_audited_beside_its_weather(window_of):
     table.loc["1983":, "value"] = 0.0
     window = window_of(table, Needs("test", "day", 8, 2, 4)).shortened(3, 40)
     assert audit_window(lambda w: baseline_forecasts(w, 1), window).passed
+
+
+def test_the_causal_part_of_an_audit_leaves_out_the_hindsight_models(flow):
+    def both(flow):
+        parts = {"causal": flow[TEST], "hindsight": flow.shift(-1)[TEST]}
+        return pd.concat(parts, names=["protocol", "origin"]).reset_index(name="forecast")
+
+    report = audit(both, flow, 2)
+    assert not report.passed and report.causal.passed
+    assert list(report.causal.table.protocol) == ["causal"]

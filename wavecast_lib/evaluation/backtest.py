@@ -187,12 +187,10 @@ def with_own(table: pd.DataFrame, own: pd.DataFrame | None) -> pd.DataFrame:
     """
     if own is None:
         return table
-    index_of = pd.MultiIndex.from_frame
     table = _with_types_restored(table).reset_index(drop=True)
     own = join([own])
     # The table may have a million rows, so the labels are compared only where they could match.
     old = table[table.model.isin(own.model.unique()) & table.variant.isin(own.variant.unique())]
-    old = old[index_of(old[MODEL]).isin(index_of(own[MODEL]))]
-    places = pd.Series(old.index, index_of(old[KEY]))
-    own.index = places.reindex(index_of(own[KEY]), fill_value=len(table)).to_numpy()
-    return pd.concat([table.drop(old.index), own]).sort_index(kind="stable", ignore_index=True)
+    old = old[KEY].reset_index(names="place").merge(own[MODEL].drop_duplicates())
+    own.index = own[KEY].merge(old, "left").place.fillna(len(table))
+    return pd.concat([table.drop(old.place), own]).sort_index(kind="stable", ignore_index=True)

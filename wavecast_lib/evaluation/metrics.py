@@ -112,7 +112,8 @@ def log_nse(observed: ArrayLike, forecast: ArrayLike) -> float:
     o, f = paired(observed, forecast)
     if o.min() < 0 or not o.any():
         return np.nan
-    return nse(np.log(o + o.mean() / 100), np.log(np.maximum(f, 0) + o.mean() / 100))
+    offset = o.mean() / 100
+    return nse(np.log(o + offset), np.log(np.maximum(f, 0) + offset))
 
 
 def pbias(observed: ArrayLike, forecast: ArrayLike) -> float:

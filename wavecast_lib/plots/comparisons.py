@@ -131,8 +131,7 @@ def gains(
         places = np.arange(len(table)) + 0.8 * ((i + 0.5) / count - 0.5)
         fills = [c if color == CAUSAL and c in (STANDALONE, NAIVE, PALE) else color for c in own]
         bars = ax.barh(places, values, 0.75 / count, color=fills)
-        texts = [f"{value:z.{digits}f}" if pd.notna(value) else "" for value in values]
-        ax.bar_label(bars, texts, padding=3, size="small")
+        ax.bar_label(bars, fmt=f"{{:z.{digits}f}}", padding=3, size="small")
     ax.axvline(0, color="black", linewidth=0.8)
     name_rows(ax, table.index, size="small")
     ax.set_xlabel(xlabel)

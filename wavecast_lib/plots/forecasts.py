@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.evaluation.method import labels
+from wavecast_lib.evaluation.ranking import LEAKY
 from wavecast_lib.plots.sentences import ahead
 from wavecast_lib.plots.series import lines
 from wavecast_lib.plots.style import (
@@ -31,7 +32,7 @@ def _by_model(forecasts: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """A model's variant is named only if it has several here."""
     several = forecasts.groupby(["model", "protocol"]).variant.transform("nunique") > 1
     keys = forecasts.model.mask(several, labels(forecasts))
-    keys = keys.mask(forecasts.protocol == "hindsight", keys + ", hindsight")
+    keys = keys.mask(forecasts.protocol == "hindsight", keys + LEAKY)
     return dict(list(forecasts.groupby(keys, sort=False)))
 
 

@@ -126,7 +126,7 @@ def periodogram(values: ArrayLike, ax: Axes | None = None, **labels: Any) -> Non
         labels: `title`, `xlabel`, and whatever else `Axes.set` takes.
     """
     ax = ax or panels()
-    frequency, power = scipy.signal.periodogram(np.asarray(values))
+    frequency, power = scipy.signal.periodogram(values)
     ax.loglog(1 / frequency[1:], power[1:], color="black", linewidth=0.5)
     ax.axvline(365.25, color=GOLD, linewidth=4, alpha=0.5, zorder=0)
     ax.set(**{"xlabel": "Period (days)", "ylabel": "Power"} | labels)

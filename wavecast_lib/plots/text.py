@@ -10,7 +10,7 @@ import pandas as pd
 from IPython.display import display
 
 from wavecast_lib.chapter import EXPORT_VARIABLE
-from wavecast_lib.evaluation import Audit, pick, rmse
+from wavecast_lib.evaluation import Audit, rmse
 from wavecast_lib.evaluation.backtest import KEY
 from wavecast_lib.evaluation.method import labels
 from wavecast_lib.plots.names import name
@@ -152,11 +152,10 @@ def audit_table(report: Audit) -> None:
     summary = rows[["compared", "moved"]].sum()
     summary[["largest change", "at origin"]] = rows[["change", "origin"]].last()
     summary["days seen ahead, at least"] = rows.reach.max()
-    causal = Audit(pick(report.table, protocol="causal"))
     leaky = summary.query("protocol == 'hindsight'").moved > 0
     sentences = []
-    if len(causal.table):
-        sentences.append(f"The forecasts labelled causal: {causal}")
+    if len(report.causal.table):
+        sentences.append(f"The forecasts labelled causal: {report.causal}")
     if len(leaky):
         sentences.append(f"Of the models labelled hindsight, {leaky.sum()} of {len(leaky)} moved.")
     say(*sentences)

@@ -5,11 +5,12 @@ from typing import Any
 import pandas as pd
 
 from wavecast_lib.evaluation.audit.follows_record import FEWEST_FORECASTS, follows_record
-from wavecast_lib.evaluation.audit.forecast_dates import DAY
+from wavecast_lib.evaluation.audit.forecast_dates import local
 from wavecast_lib.evaluation.audit.futures import measurements
 from wavecast_lib.evaluation.audit.outside_variables import summaries_used, with_altered_variables
 from wavecast_lib.evaluation.audit.reruns import Reruns
 from wavecast_lib.evaluation.backtest import MODEL
+from wavecast_lib.records.steps import DAY
 
 MEND = "Compute everything from the data that the audit supplies."
 
@@ -21,15 +22,16 @@ def _moved(reruns: Reruns, models: pd.Index, forecasts: pd.Series) -> pd.Series:
     return reruns.changes(forecasts).groupby(MODEL).change.any()[models]
 
 
-def _follows_real_floods(reruns: Reruns, models: pd.Index, earliest: pd.Timestamp) -> Reasons:
-    """The models whose forecasts still follow the real record when they are given a calm one."""
+def _follows_real_floods(
+    reruns: Reruns, real: pd.DataFrame, models: pd.Index, earliest: pd.Timestamp
+) -> Reasons:
+    """The models whose forecasts still follow the `real` record when they are given a calm one."""
     cut = max(earliest, reruns.dates[len(reruns.dates) // 2])
     if (reruns.real.index.unique("known") > cut).sum() < FEWEST_FORECASTS:
         cut = earliest
     if cut >= reruns.dates[-1]:
         return {}
     calm = reruns.with_future(cut, "calm").reset_index()
-    real = measurements(reruns.data)
     reasons = {}
     for model, rows in calm[calm.variable == "forecast"].groupby(MODEL):
         forecasts = rows.groupby("known").value.mean()  # over the leads
@@ -59,7 +61,8 @@ def find_doubts(
     if models.empty:
         return {}, []
     first = reruns.real.index.unique("known").min()
-    summaries, unaltered = summaries_used(reruns.pipeline, measurements(reruns.data), first)
+    real = measurements(reruns.data).set_axis(local(reruns.data.index))
+    summaries, unaltered = summaries_used(reruns.pipeline, real, first)
     if summaries:
         why = f"It uses {' and '.join(summaries)}, computed earlier from the whole record. {MEND}"
         return dict.fromkeys(models, why), []
@@ -72,7 +75,8 @@ def find_doubts(
         why = f"It reads later values from {' or '.join(names)}, outside its argument. {MEND}"
         reasons = dict.fromkeys(models[_moved(reruns, models, forecasts)], why)
 
-    reasons = _follows_real_floods(reruns, models, first) | reasons  # the more exact reason wins
+    # The more exact reason wins.
+    reasons = _follows_real_floods(reruns, real, models, first) | reasons
 
     # Do they stay put even when the whole record is altered, as climatology would not?
     still = models[~responded[models]]

@@ -14,10 +14,10 @@ import pandas as pd
 from wavecast_lib.errors import WavecastError, check_choice, check_whole
 from wavecast_lib.evaluation.audit.doubts import find_doubts
 from wavecast_lib.evaluation.audit.forecast_dates import (
-    DAY,
     END_OF_DAY,
     Data,
     as_table,
+    is_dated,
     local,
     spacing,
 )
@@ -26,18 +26,18 @@ from wavecast_lib.evaluation.audit.report import CANNOT_TELL, FOUND, NONE_FOUND,
 from wavecast_lib.evaluation.audit.reruns import Pipeline, Reruns
 from wavecast_lib.evaluation.backtest import MODEL
 from wavecast_lib.records import Window
-from wavecast_lib.records.steps import PER_YEAR, PLURAL, last_day
+from wavecast_lib.records.steps import DAY, PER_YEAR, PLURAL, last_day
 
 
 def _likely_step(reruns: Reruns) -> str:
     """Does "1 May" stand for all of May? As an origin, only if its forecast uses the end of May."""
     if "origin" not in reruns.table:
         return spacing(reruns.table.target)
-    origins = reruns.table.origin.drop_duplicates().sort_values()
+    origins = reruns.table.origin.drop_duplicates()
     step = spacing(origins)
     if step in ("day", spacing(reruns.dates)):
         return step
-    origin = origins.iloc[(len(origins) - 1) // 2]
+    origin = origins.quantile(0.5, interpolation="lower")
     cut = last_day([origin], step)[0] - 2 * DAY
     if origin < cut < reruns.dates[-1]:
         for kind in ("rise", "fall"):
@@ -81,14 +81,16 @@ def _changes_at(reruns: Reruns, cuts: list[pd.Timestamp], thorough: bool) -> pd.
 def _evidence(changes: pd.DataFrame, models: pd.Index) -> pd.DataFrame:
     """For each model, what its forecasts from before the cuts did, in the columns of `Audit.table`."""
     early = changes[changes.known <= changes.cut]
-    early = early.assign(moved=early.change > 0)
-    table = early.groupby(MODEL).moved.agg(compared="size", moved="sum")
-    table = table.reindex(models.union(table.index), fill_value=0)
-    worst = early.loc[early.groupby(MODEL).change.idxmax()].set_index(MODEL)
-    table = table.join(worst[["change", "origin"]]).assign(cut=worst.cut.dt.normalize())
-    table.loc[table.moved == 0, ["origin", "cut"]] = pd.NaT
-    table["reach"] = early[early.moved].groupby(MODEL).ahead.max()
-    return table
+    sizes = early.groupby(MODEL).change
+    counts = sizes.agg(compared="size", moved=np.count_nonzero)
+    moved = early[early.change > 0]
+    worst = moved.loc[moved.groupby(MODEL).change.idxmax()].set_index(MODEL)
+    return counts.reindex(models.union(counts.index), fill_value=0).assign(
+        change=sizes.max(),
+        origin=worst.origin,
+        cut=worst.cut.dt.normalize(),
+        reach=moved.groupby(MODEL).ahead.max(),
+    )
 
 
 def _reading(reruns: Reruns, unaltered: list[str]) -> str:
@@ -146,7 +148,7 @@ def audit(
     >>> evaluation.audit(lambda x: x.rolling(5, center=True).mean(), flow).answer
     'look-ahead found'
     """
-    if not isinstance(getattr(data, "index", None), pd.DatetimeIndex):
+    if not is_dated(data):
         raise WavecastError("The audit needs the data as a Series or DataFrame indexed by date.")
     check_choice("kind of date", dated, ["origin", "target"])
     if step:
@@ -182,9 +184,10 @@ def audit(
     # Nor does staying put, if it reads the real data from elsewhere.
     quiet = table.index[(table.moved == 0) & (table.compared > 0)]
     reasons, unaltered = find_doubts(reruns, quiet, changes.groupby(MODEL).change.any())
-    for model in table.index[table.compared == 0]:
-        reasons[model] = "It issued no forecast by any of the cuts; give a later one."
     table["reason"] = [reasons.get(model, "") for model in table.index]
+    table.loc[table.compared == 0, "reason"] = (
+        "It issued no forecast by any of the cuts; give a later one."
+    )
     table["answer"] = np.select(
         [table.moved > 0, table.reason != ""], [FOUND, CANNOT_TELL], NONE_FOUND
     )

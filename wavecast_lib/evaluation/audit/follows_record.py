@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 from scipy.ndimage import uniform_filter1d
 
-from wavecast_lib.evaluation.audit.forecast_dates import local, spacing
+from wavecast_lib.evaluation.audit.forecast_dates import spacing
 from wavecast_lib.records.steps import season
 
 FEWEST_FORECASTS = 16
@@ -70,11 +70,11 @@ def follows_record(forecasts: pd.Series, real: pd.Series, cut: pd.Timestamp) -> 
 
     Args:
         forecasts: Indexed by the last moment that each may know.
-        real: The real record, by date.
+        real: The real record, by date, without a time zone.
         cut: The moment after which the pipeline was given a calm.
     """
     forecasts = forecasts[forecasts.index > cut].sort_index()
-    real = real.set_axis(local(real.index)).dropna().sort_index()
+    real = real.dropna().sort_index()
     later = real.index > cut
     n = len(forecasts)
     if n < FEWEST_FORECASTS or real[later].nunique() < 2:

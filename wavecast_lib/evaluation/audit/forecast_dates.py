@@ -7,11 +7,15 @@ import pandas as pd
 
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.evaluation.backtest import INTERVALS, KEY
-from wavecast_lib.records.steps import last_day, period_number, shift
+from wavecast_lib.records.steps import DAY, last_day, period_number, shift
 
 Data: TypeAlias = pd.Series | pd.DataFrame
-DAY = pd.Timedelta(days=1)
 END_OF_DAY = DAY - pd.Timedelta(microseconds=1)
+
+
+def is_dated(value: Any) -> bool:
+    """Whether it is a Series or DataFrame indexed by date."""
+    return isinstance(getattr(value, "index", None), pd.DatetimeIndex)
 
 
 def local(dates: Any) -> pd.DatetimeIndex:

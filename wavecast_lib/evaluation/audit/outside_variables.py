@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavecast_lib.evaluation.audit.forecast_dates import local
+from wavecast_lib.evaluation.audit.forecast_dates import is_dated, local
 from wavecast_lib.evaluation.audit.futures import other_future
 from wavecast_lib.records.steps import PER_YEAR, calendar
 
@@ -80,7 +80,7 @@ def _jolted(
     value: Any, dates_by_length: dict[int, pd.Index], cut: pd.Timestamp, rng: np.random.Generator
 ) -> Any:
     """A copy of an array or table with other values after `cut`; None if it holds no such data."""
-    if isinstance(getattr(value, "index", None), pd.DatetimeIndex):
+    if is_dated(value):
         table = pd.DataFrame(value).set_axis(local(value.index))
     elif len(value) in dates_by_length:
         table = pd.DataFrame(np.asarray(value), dates_by_length[len(value)])
@@ -115,9 +115,8 @@ def with_altered_variables(
         The copy, and the names of the variables that were altered, in backticks.
     """
     indexes = [calendar(dates[0], dates[-1], step) for step in reversed(PER_YEAR)]
-    dates_by_length = {
-        len(index): index for index in [*indexes, dates]
-    }  # the last of a length wins
+    # The last of a length wins.
+    dates_by_length = {len(index): index for index in [*indexes, dates]}
     names = set()
 
     def altered(value: Any, name: str, depth: int) -> Any:
@@ -145,8 +144,7 @@ def with_altered_variables(
 def _numbers(value: Any, name: str, depth: int) -> Iterator[tuple[str, np.ndarray]]:
     """The numbers and short arrays round a function, with those inside objects such as a scaler."""
     if isinstance(value, float | np.floating | np.ndarray | pd.Series | pd.DataFrame):
-        dated = isinstance(getattr(value, "index", None), pd.DatetimeIndex)
-        if not dated and np.size(value) <= 1500 and np.asarray(value).dtype.kind == "f":
+        if not is_dated(value) and np.size(value) <= 1500 and np.asarray(value).dtype.kind == "f":
             yield name, np.ravel(value)
     elif depth and isinstance(value, FunctionType):
         for key, each in _variables(value).items():
@@ -176,11 +174,11 @@ def summaries_used(
     """Find the variables round a pipeline that summarise the whole `real` record, such as its mean.
 
     A summary counts only if the data up to `cut` would not give it, and it is no round number.
+    The record's dates have no time zone.
 
     Returns:
         Their names, and those of other variables that look computed. Each is in backticks.
     """
-    real = real.set_axis(local(real.index))
     whole = _summaries(real)
     telling = whole[~np.isin(whole, _summaries(real[real.index <= cut]))]
     summaries, others = set(), set()

@@ -61,9 +61,14 @@ class Audit:
         """True only if the answer is "none found"."""
         return self.answer == NONE_FOUND
 
+    @property
+    def causal(self) -> "Audit":
+        """The same for the models that are labelled `causal` alone, without the `reading`."""
+        return Audit(self.table[self.table.protocol == "causal"])
+
     def confirm(self) -> None:
         """Raise an error if a forecast labelled `causal` looks ahead, and warn if that is unclear."""
-        causal = Audit(self.table[self.table.protocol == "causal"])
+        causal = self.causal
         if causal.answer == FOUND:
             raise WavecastError(f"A forecast labelled causal sees the future. {causal}")
         if causal.answer == CANNOT_TELL:
