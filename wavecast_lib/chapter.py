@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from wavecast_lib.errors import check_choice, check_whole
-from wavecast_lib.evaluation import Audit, pick, registry
+from wavecast_lib.evaluation import Audit, registry
 from wavecast_lib.folders import check_writable, relative_path, write_results
 from wavecast_lib.jobs.freshness import versions
 from wavecast_lib.paths import DATA, ROOT
@@ -97,7 +97,7 @@ def from_book(name: str) -> ModuleType:
 
 def _verdict(audit: Audit) -> dict[str, Any]:
     """What the audit says of the forecasts that are labelled causal, if there are any."""
-    causal = Audit(pick(audit.table, protocol="causal"))
+    causal = audit.causal
     return {"answer": causal.answer, "text": str(causal)} if len(causal.table) else {}
 
 

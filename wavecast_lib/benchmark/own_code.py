@@ -18,7 +18,7 @@ import pandas as pd
 
 from wavecast_lib.arrays import floats
 from wavecast_lib.errors import WavecastError
-from wavecast_lib.evaluation import BASELINES, Audit, audit_window, backtest, join, pick
+from wavecast_lib.evaluation import BASELINES, audit_window, backtest, join, pick
 from wavecast_lib.evaluation.audit.futures import other_future
 from wavecast_lib.evaluation.audit.outside_variables import with_altered_variables
 from wavecast_lib.evaluation.backtest import KEY
@@ -61,13 +61,12 @@ def _confirm_causal(pipeline: Function, load: Load, window: Window) -> None:
     """Refuse a pipeline that looks ahead, or that remembers what an earlier call was shown."""
     short = window.shortened(8, 20 if window.step == "day" else 12)
     try:
-        report = audit_window(pipeline, short).table
+        causal = audit_window(pipeline, short).causal
     except Exception as error:
         raise WavecastError(
             "The audit reruns it on at most eight training years, and there it stopped with"
             f" {type(error).__name__} ({error})."
         ) from None
-    causal = Audit(pick(report, protocol="causal"))
     if not causal.passed:
         raise WavecastError(f"The audit does not confirm that it is causal. {causal}")
     other = short.with_data(other_future(short.raw, short.start, "jolt", np.random.default_rng(0)))

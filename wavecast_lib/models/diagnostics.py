@@ -25,7 +25,7 @@ def unit_root_p(x: np.ndarray) -> float:
         return np.nan
     # Regress the newest change on a constant, the earlier changes, and the level before it.
     changes = np.diff(levels)
-    r = np.linalg.qr(np.c_[ones, changes[:, :-1], levels[:, -2], changes[:, -1]], "r")
+    r = np.linalg.qr(np.c_[ones, changes[:, :-1], levels[:, -2], changes[:, -1]]).R
     deviation = abs(r[-1, -1]) / np.sqrt(len(levels) - ADF_LAGS - 2)  # of the residuals
     return float(mackinnonp(np.sign(r[-2, -2]) * r[-2, -1] / deviation))  # of the level's t
 
