@@ -13,7 +13,7 @@ import pytest
 from nbformat.v4 import new_code_cell
 
 from wavecast_cli.course.assignments import RELEASED, todays_assignment
-from wavecast_cli.course.notebooks import ASSIGNMENTS, asked, without_solutions
+from wavecast_cli.course.notebooks import ASSIGNMENTS, without_solutions
 from wavecast_cli.course.run_submission import NotebookJob, run_notebook
 from wavecast_cli.notebook.chapters import (
     as_in_book,
@@ -203,7 +203,7 @@ def test_the_marking_code_gives_a_number_for_every_name(chapter):
     given = parse_parameters(read_chapter(chapter), pairs.split()) | {"site": site}
     given |= {"months": [1, 2, 3]}
     code = todays_assignment(chapter).reference_code(given)
-    outcome = run_notebook(NotebookJob(code, {}, asked(chapter), code_checksum()))
+    outcome = run_notebook(NotebookJob(code, {}, todays_assignment(chapter).names, code_checksum()))
     assert outcome.status == "marked", outcome
     assert len(outcome.values) >= 4 and np.isfinite(list(outcome.values.values())).all()
 
@@ -212,15 +212,15 @@ def test_the_marking_code_gives_a_number_for_every_name(chapter):
 def test_a_rubric_is_out_of_ten_and_its_answer_uses_every_value(chapter):
     text = (ROOT / "book" / "marking" / f"{chapter}.md").read_text(encoding="utf-8")
     assert sum(map(int, re.findall(r"^\| (\d+) \|", text, re.MULTILINE))) == 10
-    assert set(re.findall(r"`(\w+)`", text)) == set(asked(chapter))
-    assert 4 <= len(asked(chapter)) <= 7
+    assert set(re.findall(r"`(\w+)`", text)) == set(todays_assignment(chapter).names)
+    assert 4 <= len(todays_assignment(chapter).names) <= 7
 
 
 @pytest.mark.parametrize("chapter", ASSIGNMENTS)
 def test_a_chapter_does_not_answer_its_own_assignment(chapter):
     code = "\n".join(c.source for c in read_chapter(chapter).cells if c.cell_type == "code")
     names = {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
-    assert asked(chapter) and not names & set(asked(chapter))
+    assert todays_assignment(chapter).names and not names & set(todays_assignment(chapter).names)
 
 
 @pytest.mark.slow

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import nbformat
 
-from wavecast_cli.course.notebooks import asked, marking_code
+from wavecast_cli.course.assignments import todays_assignment
 from wavecast_cli.notebook.chapters import tagged
 from wavecast_cli.notebook.execute import execute
 
@@ -30,8 +30,9 @@ def timed(title, *words):
 def answer_run_and_save(path):
     notebook = nbformat.read(path, 4)
     (cell,) = (cell for cell in notebook.cells if tagged(cell, "answers"))
-    blanks = "\n".join(f"{name} = ..." for name in asked(path.stem))
-    cell.source = cell.source.replace(blanks, marking_code(path.stem))
+    assignment = todays_assignment(path.stem)
+    blanks = "\n".join(f"{name} = ..." for name in assignment.names)
+    cell.source = cell.source.replace(blanks, assignment.marking_code)
     nbformat.write(execute(notebook, {}, None), path)
 
 

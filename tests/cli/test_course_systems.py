@@ -7,7 +7,8 @@ import zipfile
 import pytest
 
 from wavecast_cli.course import notebooks, run_submission
-from wavecast_cli.course.notebooks import PROMPT, asked
+from wavecast_cli.course.assignments import todays_assignment
+from wavecast_cli.course.notebooks import PROMPT
 from wavecast_cli.course.outcome import Outcome
 from wavecast_cli.notebook.chapters import as_in_book
 
@@ -57,7 +58,7 @@ class Course:
     def work(self, student, answer=1, chapter=CHAPTER):
         """The student's notebook, with this typed for every value."""
         text = (self.out / "students" / student / f"{chapter}.ipynb").read_text(encoding="utf-8")
-        for name in asked(chapter):
+        for name in todays_assignment(chapter).names:
             text = text.replace(f"{name} = ...", f"{name} = {answer}")
         return text
 

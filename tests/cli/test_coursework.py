@@ -7,8 +7,9 @@ import pytest
 
 from wavecast_cli.book import buttons, finding
 from wavecast_cli.course import handout, openings
+from wavecast_cli.course.assignments import todays_assignment
 from wavecast_cli.course.guide import guide
-from wavecast_cli.course.notebooks import ASSIGNMENTS, PROMPT, asked, guidance
+from wavecast_cli.course.notebooks import ASSIGNMENTS, PROMPT
 from wavecast_cli.notebook.chapters import chapter_names, defaults, pictures, read_chapter, tagged
 from wavecast_cli.notebook.execute import execute
 from wavecast_lib import WavecastError
@@ -34,7 +35,7 @@ def test_students_get_the_exercises_and_checks_but_no_solution(command, tmp_path
         assert "```{" not in text and not any(cell.get("outputs") for cell in student.cells)
         assert text.count("### Exercise") >= (4 if name in REPLICATIONS else 2), name
         checks = sum(tagged(cell, "check") for cell in lecturer.cells)
-        values = asked(name) if name in ASSIGNMENTS else []
+        values = todays_assignment(name).names if name in ASSIGNMENTS else []
         assert checks and text.count(" = ...") == checks + len(values), name
         assert not re.search(r"^check\(", text, re.MULTILINE)
         assert ("**Figures for marking**" in hidden) == (PROMPT in text) == bool(values)
@@ -78,9 +79,9 @@ def test_the_guide_has_every_chapter_and_the_weeks_of_the_assignments():
 
 @pytest.mark.parametrize("chapter", ASSIGNMENTS)
 def test_a_rubric_adds_up_and_its_model_answer_quotes_only_what_is_asked(chapter):
-    rubric, answer = guidance(chapter).split("**Model answer.**")
+    rubric, answer = todays_assignment(chapter).guidance.split("**Model answer.**")
     assert sum(map(int, re.findall(r"^\| (\d+) \|", rubric, re.MULTILINE))) == 10
-    assert set() < set(re.findall(r"`(\w+)`", answer)) <= set(asked(chapter))
+    assert set() < set(re.findall(r"`(\w+)`", answer)) <= set(todays_assignment(chapter).names)
 
 
 @pytest.mark.slow

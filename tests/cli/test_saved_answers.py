@@ -21,7 +21,7 @@ from wavecast_lib import answers
 from wavecast_lib.jobs import freshness
 
 CHAPTER = "emd_arima"
-NAMES = notebooks.asked(CHAPTER)
+NAMES = assignments.todays_assignment(CHAPTER).names
 RIVER = "X, 2000-01-01 to 2009-12-31, tested from 2008-01-01"
 IN_PLACE_OF_THE_CHAPTER = """from collections.abc import Callable
 from types import SimpleNamespace
@@ -234,6 +234,19 @@ def test_a_reference_is_computed_again_when_a_version_changes(
     assert computed() == 1
 
 
+def test_a_reference_that_failed_gives_no_mark_and_is_tried_again(ann, command, monkeypatch):
+    ann.answer(*5 * [1])
+    assert ann.marked() == ("marked", "5")
+    shutil.rmtree(ann.course / "marking/references")
+    with monkeypatch.context() as patch:
+        patch.setattr(run_submission, "run_notebook", lambda job, cores: 1 / 0)
+        status, _, error = command("mark", ann.course, "--submissions", ann.course / "students")
+    assert status == 1 and f"Ann, {CHAPTER}: The job stopped with ZeroDivisionError" in error
+    (row,) = marks(ann.course)
+    assert row["status"] == "failed" and "Not the student's fault" in row["note"]
+    assert ann.marked() == ("marked", "5")
+
+
 def test_a_classmates_values_are_named(ann, command, monkeypatch):
     def by_dates(job, cores):
         is_anns = ann.parameters.source in job.code
@@ -251,8 +264,10 @@ def test_a_classmates_values_are_named(ann, command, monkeypatch):
 
 def test_a_later_change_to_the_book_does_not_reach_a_class(ann, command, references, monkeypatch):
     handed_out = assignments.todays_assignment(CHAPTER)
-    for function in ("as_in_book", "for_students", "asked", "marking_code", "guidance"):
+    for function in ("as_in_book", "for_students"):
         monkeypatch.delattr(notebooks, function)
+    for name in ("as_in_book", "todays_assignment", "MARKING"):
+        monkeypatch.delattr(assignments, name)
     ann.answer(*5 * [1])
     assert ann.marked() == ("marked", "5")
     assert references[0][-1] == handed_out.marking_code

@@ -51,7 +51,7 @@ def _run_jupyter_book(sites: str, work: Path) -> None:
         raise WavecastError(f"Jupyter Book failed:\n{warnings or result.stderr}")
 
 
-def build(sites: str = "bundled", out: Path | None = None) -> Path:
+def build(sites: str, out: Path | None) -> Path:
     """Build the book, and return its front page.
 
     Args:

@@ -6,17 +6,20 @@ from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from wavecast_cli.course import notebooks
 from wavecast_cli.course.needed_cells import needed_cells
 from wavecast_cli.course.register import Register
-from wavecast_cli.notebook.chapters import Parameters, tagged, with_parameters
+from wavecast_cli.notebook.chapters import Parameters, add_tag, as_in_book, tagged, with_parameters
 from wavecast_lib.answers import cell_checksum
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.jobs.resume import read_json
+from wavecast_lib.paths import ROOT
 
 FILE = "assignments.json"
-RELEASED = notebooks.MARKING / "released.json"  # for a class that was made without FILE
+MARKING = ROOT / "book" / "marking"
+RELEASED = MARKING / "released.json"  # for a class that was made without FILE
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Assignment:
     chapter: str
     question: str
     names: list[str]  # of the values that it asks for
-    marking_code: str
+    marking_code: str  # which gives those names their right values
     reference_cells: list[int]  # the positions of those that must run before the marking code
     checksums: list[str]  # of the cells that were handed out, which are no student's own work
     skipped: list[str]  # of those that `--run` leaves out: the checks, and unused blanks
@@ -53,18 +56,39 @@ def todays_assignment(chapter: str) -> Assignment:
             break
         if cell.cell_type == "code" and not tagged(cell, "stored"):
             computation[position] = cell.source
-    marking_code = notebooks.marking_code(chapter)
+    question = next(cell.source for cell in cells if cell.source.startswith(notebooks.HEADING))
+    marking_code = (MARKING / f"{chapter}.py").read_text(encoding="utf-8").strip()
     return Assignment(
         chapter=chapter,
-        question=next(cell.source for cell in cells if cell.source.startswith(notebooks.HEADING)),
-        names=notebooks.asked(chapter),
+        question=question,
+        names=notebooks.ASKED.findall(question),
         marking_code=marking_code,
         reference_cells=needed_cells(marking_code, computation),
         checksums=[cell_checksum(cell.source) for cell in cells],
         skipped=[cell_checksum(cell.source) for cell in cells if tagged(cell, "check", "answers")],
         notebook=notebook,
-        guidance=notebooks.guidance(chapter),
+        guidance=(MARKING / f"{chapter}.md").read_text(encoding="utf-8").strip(),
     )
+
+
+def with_marking(chapter: str) -> NotebookNode:
+    """A chapter with its assignment's values and guidance, as a solution that the book leaves out."""
+    notebook = as_in_book(chapter)
+    if chapter in notebooks.ASSIGNMENTS:
+        assignment = todays_assignment(chapter)
+        place = 1 + next(
+            i for i, cell in enumerate(notebook.cells) if "-assignment\n" in cell.source
+        )
+        shown = "".join(f'\nprint(f"{name}: {{{name}:.4g}}")' for name in assignment.names)
+        solution = [
+            new_markdown_cell("**Figures for marking**"),
+            new_code_cell(f"{assignment.marking_code}\n{shown}"),
+            new_markdown_cell(assignment.guidance),
+        ]
+        for cell in solution:
+            add_tag(cell, "solution")
+        notebook.cells[place:place] = solution
+    return notebook
 
 
 def read_assignments(course: Path, register: Register) -> dict[str, Assignment]:

@@ -4,11 +4,12 @@ from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 
-from wavecast_cli import Files
+import pandas as pd
+
 from wavecast_cli.course import assignments, notebooks, rivers, roster
 from wavecast_cli.course.matching import could_be, match
 from wavecast_cli.course.register import EXPORT, FILE, Register, Student, read_register
-from wavecast_cli.course.rivers import River
+from wavecast_cli.course.rivers import Records
 from wavecast_cli.course.roster import Entry, folder_key
 from wavecast_cli.course.sets import NotebookSet, Plan, chapters_in
 from wavecast_cli.site_list import expand
@@ -16,55 +17,21 @@ from wavecast_cli.terminal import tell
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.folders import INCOMPLETE, check_writable
 from wavecast_lib.jobs.resume import as_json
-from wavecast_lib.records import Record
+from wavecast_lib.spreadsheets import as_csv
 
 LIST = "handed_out.csv"
-
-
-class _Records:
-    """The records of a course, each read once, and copies of those that are new to it."""
-
-    def __init__(self, course: Path, reading: dict[str, str]) -> None:
-        self.course = course
-        self.reading = reading
-        self.rivers: dict[str, River] = {}  # by site
-        self.records: dict[River, Record] = {}
-        self.copies: Files = {}  # by their paths in the course
-
-    def find(self, site: str) -> River:
-        """The river of a site that the roster or the command names."""
-        if site not in self.rivers:
-            river, record, content = rivers.find_river(site, self.reading)
-            self.rivers[site] = river
-            self.records[river] = record
-            if river.file:
-                self.copies[river.file] = content
-        return self.rivers[site]
-
-    def record(self, river: River) -> Record:
-        """A river's record."""
-        if river not in self.records:
-            self.records[river] = river.load(self.course)
-        return self.records[river]
-
-    def content(self, river: River) -> bytes:
-        """The file of a river that is not bundled."""
-        return self.copies.get(river.file) or (self.course / river.file).read_bytes()
 
 
 def _newcomers(entries: list[Entry], enrolled: list[Student]) -> list[Entry]:
     """The entries that are not yet in the class. Namesakes without ids are paired in turn."""
     known = match(entries, enrolled)
-    new = list(entries)
-    for entry in known.values():
-        new.remove(entry)
+    new = [entry for entry in entries if entry not in known.values()]
     for student in enrolled:
-        namesakes = [entry for entry in new if could_be(entry, student)]
-        if student.label not in known and namesakes:
-            known[student.label] = namesakes[0]
-            new.remove(namesakes[0])
         if student.label in known:
             _remark(known[student.label], student)
+        elif namesakes := [entry for entry in new if could_be(entry, student)]:
+            new.remove(namesakes[0])
+            _remark(namesakes[0], student)
     return new
 
 
@@ -76,7 +43,7 @@ def _remark(entry: Entry, student: Student) -> None:
         tell(f"{student.label} is in the class already. To add a namesake, list them both.")
 
 
-def _enrol(new: list[Entry], register: Register, records: _Records, present: set[str]) -> None:
+def _enrol(new: list[Entry], register: Register, records: Records, present: set[str]) -> None:
     """Add each entry to the register, with a river, years, and a folder that is not `present`."""
     taken = present | {folder_key(student.folder) for student in register.students}
     uses = Counter(student.river for student in register.students)
@@ -104,14 +71,13 @@ def _enrol(new: list[Entry], register: Register, records: _Records, present: set
         )
 
 
-def _set_of(student: Student, chapters: list[str], records: _Records) -> NotebookSet:
+def _set_of(student: Student, chapters: list[str], records: Records) -> NotebookSet:
     """These chapters as one student gets them."""
-    river = student.river
     return NotebookSet(
         f"students/{student.folder}",
         {name: student.parameters(name) for name in chapters},
-        [name for name in chapters if student.river_in(name) != river],
-        {river.name: records.content(river)} if river.file else {},
+        [name for name in chapters if student.river_in(name) != student.river],
+        records.files(student.river),
     )
 
 
@@ -135,7 +101,7 @@ def plan_class(
         raise WavecastError(f"{out} has students but no {FILE}; restore it, or give a new --out.")
     assigned = assignments.read_assignments(out, register) if register.students else {}
 
-    records = _Records(out, reading)
+    records = Records(out, reading)
     if sites or not register.rivers:
         register.rivers = [records.find(site) for site in expand(sites) or rivers.BUNDLED]
     new = _newcomers(entries, register.students)
@@ -165,3 +131,15 @@ def plan_class(
     held = chapters_in(out, "lecturer")
     lecturer = NotebookSet("lecturer", {name: {} for name in register.chapters if name not in held})
     return Plan(register.chapters, sets, lecturer, assigned, files)
+
+
+def handed_out(students: list[Student]) -> bytes:
+    """Who got what, with the roster's other columns, by which marks can be joined to a registry."""
+    rows = []
+    for student in students:
+        row = {"student": student.label, "folder": student.folder, "site": student.river.name}
+        row |= student.dates
+        for heading, cell in student.details.items():
+            row[f"roster {heading}" if heading in row else heading] = cell
+        rows.append(row)
+    return as_csv(pd.DataFrame(rows))

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from wavecast_cli.course import marks_report
-from wavecast_cli.course.enrolment import LIST, plan_class
+from wavecast_cli.course.enrolment import LIST, handed_out, plan_class
 from wavecast_cli.course.openings import first_pictures
 from wavecast_cli.course.register import read_register
 from wavecast_cli.course.sets import (
@@ -113,7 +112,7 @@ def hand_out(
     write(plan.for_marking | new, out)
 
     if roster:
-        write_results({LIST: marks_report.handed_out(read_register(out).students)}, out)
+        write_results({LIST: handed_out(read_register(out).students)}, out)
         print(out / "students", out / "lecturer", out / LIST, sep="\n")
     else:
         print(out / "student", out / "lecturer", sep="\n")

@@ -1,7 +1,6 @@
 """Submissions as Moodle or Canvas packs them, sorted by student. Nothing is unpacked to the disk."""
 
 import re
-import unicodedata
 import zipfile
 import zlib
 from collections import defaultdict
@@ -109,7 +108,7 @@ def opened(source: Path | None) -> Iterator[list[File]]:
 
 def _letters(name: str) -> str:
     """A name without the capitals, spaces and punctuation that the systems may drop."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFC", name).casefold()))
+    return "".join(filter(str.isalnum, folder_key(name)))
 
 
 def _named(name: str, students: list[Student]) -> list[Student]:

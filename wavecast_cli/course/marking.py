@@ -1,6 +1,7 @@
 """`wavecast mark`: from a class's submissions to its marks."""
 
-from dataclasses import asdict, dataclass, replace
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from wavecast_cli.course.judging import Mark, judge
 from wavecast_cli.course.matching import match
 from wavecast_cli.course.outcome import Outcome, Status
 from wavecast_cli.course.register import EXPORT, FILE, Student, read_register
+from wavecast_cli.course.rivers import Records
 from wavecast_cli.course.roster import Entry, entries_of, read_export
 from wavecast_cli.course.run_submission import NotebookJob, run_notebooks
 from wavecast_cli.course.saved_answers import read_answers
@@ -22,12 +24,11 @@ from wavecast_cli.course.submissions import (
 )
 from wavecast_cli.terminal import tell
 from wavecast_lib.errors import WavecastError, check_choice
-from wavecast_lib.folders import check_writable, write_file, write_results
+from wavecast_lib.folders import check_writable
 from wavecast_lib.jobs.freshness import code_checksum
-from wavecast_lib.jobs.resume import as_json, read_json
+from wavecast_lib.jobs.resume import read_json
 from wavecast_lib.records.words import listed
 
-ROWS = "marking/rows.json"  # every mark so far, from which the table and the page are written
 NOT_OWN = "It is not set as it was for this student, so it may be a classmate's or a group's."
 NO_REFERENCE = "Not the student's fault: the reference could not be computed."
 STRAYS = (
@@ -64,12 +65,11 @@ class Work:
 
 
 def _work(
-    course: Path, student: Student, assignment: Assignment, inbox: Inbox, options: Options
+    records: Records, student: Student, assignment: Assignment, inbox: Inbox, options: Options
 ) -> Work:
     """A student's submission, with its answers or else the job that will give them."""
     parameters = student.parameters(assignment.chapter)
-    river = student.river_in(assignment.chapter)
-    record = {river.name: (course / river.file).read_bytes()} if river.file else {}
+    record = records.files(student.river_in(assignment.chapter))
     code = assignment.reference_code(parameters)
     reference = NotebookJob(code, record, assignment.names, code_checksum())
     work = partial(Work, student, assignment, reference)
@@ -87,37 +87,13 @@ def _work(
     return work(submission, replace(reference, code=code, files=files, seconds=options.seconds))
 
 
-def _judged(
-    works: list[Work], references: dict[str, Outcome], ran: dict[str, Outcome]
-) -> list[Mark]:
-    """One assignment's marks, from the outcomes of the references and of any code that was run."""
-    of_class = {
-        work.student.label: references[work.reference.key]
-        for work in works
-        if work.reference.key in references
-    }
-    marks = []
-    for work in works:
-        outcome = ran[work.result.key] if isinstance(work.result, NotebookJob) else work.result
-        reference = of_class.get(work.student.label)
-        if reference and reference.status != Status.MARKED:
-            outcome = Outcome(Status.FAILED, f"{NO_REFERENCE} {reference.note}")
-        marks.append(judge(work.student, work.assignment, work.submission, outcome, of_class))
-    return marks
-
-
-def _with_earlier(marks: list[Mark], course: Path) -> list[Mark]:
-    """These marks and the earlier ones. Work that is not in today's submissions keeps its mark."""
-    try:
-        earlier = [Mark(**row) for row in read_json(course / ROWS).get("rows", [])]
-    except TypeError:
-        raise WavecastError(f"{course / ROWS} is damaged; delete it.") from None
-    merged = {(mark.chapter, mark.student): mark for mark in earlier}
-    for mark in marks:
-        before = merged.get((mark.chapter, mark.student))
-        if not mark.is_blank or not before or before.is_blank:
-            merged[mark.chapter, mark.student] = mark
-    return list(merged.values())
+def _judged(work: Work, references: dict[str, Outcome], ran: dict[str, Outcome]) -> Mark:
+    """Its mark, from its assignment's references by label, and the outcomes of any code that ran."""
+    outcome = ran[work.result.key] if isinstance(work.result, NotebookJob) else work.result
+    reference = references.get(work.student.label)
+    if reference and reference.status != Status.MARKED:
+        outcome = Outcome(Status.FAILED, f"{NO_REFERENCE} {reference.note}")
+    return judge(work.student, work.assignment, work.submission, outcome, references)
 
 
 def _as_now(student: Student, entry: Entry | None) -> Student:
@@ -157,10 +133,11 @@ def mark(course: Path, submissions: Path | None, chapters: list[str], options: O
         entries = match(entries_of(export, roster), students)
         students = [_as_now(student, entries.get(student.label)) for student in students]
 
+    records = Records(course, reading={})
     with opened(submissions) as files:
         inbox = sort_by_student(files, students)
         works = [
-            _work(course, student, assignments[chapter], inbox, options)
+            _work(records, student, assignments[chapter], inbox, options)
             for chapter in chapters
             for student in register.students
         ]
@@ -169,50 +146,23 @@ def mark(course: Path, submissions: Path | None, chapters: list[str], options: O
 
     run = partial(run_notebooks, limit=options.cores, scheduler=options.scheduler)
     wanted = [work for work in works if work.needs_reference or not submissions]
-    references = run([work.reference for work in wanted], course / "marking/references")
+    computed = run([work.reference for work in wanted], course / "marking/references")
+    references: dict[str, dict[str, Outcome]] = defaultdict(dict)  # by chapter and label
+    failures = []
+    for work in wanted:
+        reference = computed[work.reference.key]
+        references[work.assignment.chapter][work.student.label] = reference
+        if reference.status != Status.MARKED:
+            failures.append(f"{work.student.label}, {work.assignment.chapter}: {reference.note}")
+
     if submissions:
         jobs = [work.result for work in works if isinstance(work.result, NotebookJob)]
         ran = run(jobs, course / "marking/submissions")
-        marks = []
+        marks = [_judged(work, references[work.assignment.chapter], ran) for work in works]
         for chapter in chapters:
-            own = [work for work in works if work.assignment.chapter == chapter]
-            marks += _judged(own, references, ran)
             tell(marks_report.summary(marks, chapter))
         is_named = bool(options.roster)
         to_upload = upload.upload_file(export, entries, marks, inbox.participants, is_named)
-        _write(marks, to_upload, assignments, students, course)
-
-    failures = [
-        f"{work.student.label}, {work.assignment.chapter}: {references[work.reference.key].note}"
-        for work in wanted
-        if references[work.reference.key].status != Status.MARKED
-    ]
+        marks_report.write(marks, to_upload, assignments, students, course)
     if failures:
         raise WavecastError("\n".join([*failures, "These references could not be computed."]))
-
-
-def _write(
-    todays: list[Mark],
-    to_upload: bytes | None,
-    assignments: dict[str, Assignment],
-    students: list[Student],
-    course: Path,
-) -> None:
-    """Write these marks with the earlier ones, and print the paths. No earlier upload.csv stays.
-
-    Feedback on work that was not marked today stays as it is, with any comments of the lecturer's.
-    """
-    order = list(assignments)
-    marks = sorted(_with_earlier(todays, course), key=lambda each: order.index(each.chapter))
-    files = {
-        marks_report.TABLE: marks_report.marks_table(marks),
-        marks_report.PAGE: marks_report.marks_page(marks, assignments),
-        upload.FILE: to_upload,
-    }
-    feedback = marks_report.feedback_pages([each for each in marks if each in todays], students)
-    write_results(files | feedback, course)
-    write_file(course / ROWS, as_json({"rows": [asdict(each) for each in marks]}))
-    for name, content in files.items():
-        if content:
-            print(course / name)
-    print(course / marks_report.FEEDBACK)

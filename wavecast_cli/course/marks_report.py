@@ -1,21 +1,28 @@
 """The marks as a spreadsheet, a page for the lecturer, and pages for the students. Text stays text."""
 
 from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
 
 import pandas as pd
 
 from wavecast_cli import Files
+from wavecast_cli.course import upload
 from wavecast_cli.course.assignments import Assignment
 from wavecast_cli.course.judging import Mark
 from wavecast_cli.course.outcome import Status
 from wavecast_cli.course.register import Student
 from wavecast_cli.notebook.report import MARKDOWN
 from wavecast_cli.pages import render
+from wavecast_lib.errors import WavecastError
+from wavecast_lib.folders import write_file, write_results
+from wavecast_lib.jobs.resume import as_json, read_json
 from wavecast_lib.spreadsheets import as_csv
 
 TABLE = "marks.csv"
 PAGE = "marks.html"
 FEEDBACK = "feedback"
+ROWS = "marking/rows.json"  # every mark so far, from which the table and the page are written
 COLUMNS = ["student", "chapter", "site", "status", "right", "of", "note"]
 
 
@@ -26,7 +33,7 @@ def summary(marks: list[Mark], chapter: str) -> str:
     return f"{chapter}: {', '.join(counts)}."
 
 
-def marks_table(marks: list[Mark]) -> bytes:
+def _table(marks: list[Mark]) -> bytes:
     """marks.csv. Where there is no sure mark, `right` is blank, so that it cannot pass for 0."""
     table = pd.DataFrame(marks)[COLUMNS].astype(str)
     table.loc[table.status != Status.MARKED, "right"] = ""
@@ -42,20 +49,7 @@ def _guidance(assignment: Assignment, mark: Mark) -> str:
     return str(MARKDOWN.render(text))
 
 
-def marks_page(marks: list[Mark], assignments: dict[str, Assignment]) -> bytes:
-    """marks.html: for each chapter a table of the class, and then each student's work."""
-    return render(
-        "marks.html",
-        "Marks",
-        marks=marks,
-        assignments=assignments,
-        summary=summary,
-        guidance=_guidance,
-        markdown=MARKDOWN.render,
-    )
-
-
-def feedback_pages(marks: list[Mark], students: list[Student]) -> Files:
+def _feedback_pages(marks: list[Mark], students: list[Student]) -> Files:
     """For each mark a page that can be sent to its student, by its path in the course."""
     by_label = {student.label: student for student in students}
     pages = {}
@@ -66,13 +60,47 @@ def feedback_pages(marks: list[Mark], students: list[Student]) -> Files:
     return pages
 
 
-def handed_out(students: list[Student]) -> bytes:
-    """Who got what, with the roster's other columns, by which marks can be joined to a registry."""
-    rows = []
-    for student in students:
-        row = {"student": student.label, "folder": student.folder, "site": student.river.name}
-        row |= student.dates
-        for heading, cell in student.details.items():
-            row[f"roster {heading}" if heading in row else heading] = cell
-        rows.append(row)
-    return as_csv(pd.DataFrame(rows))
+def _with_earlier(todays: list[Mark], course: Path) -> list[Mark]:
+    """These marks and the earlier ones. Work that is not in today's submissions keeps its mark."""
+    try:
+        earlier = [Mark(**row) for row in read_json(course / ROWS).get("rows", [])]
+    except TypeError:
+        raise WavecastError(f"{course / ROWS} is damaged; delete it.") from None
+    merged = {(mark.chapter, mark.student): mark for mark in earlier}
+    for mark in todays:
+        key = mark.chapter, mark.student
+        if key not in merged or merged[key].is_blank or not mark.is_blank:
+            merged[key] = mark
+    return list(merged.values())
+
+
+def write(
+    todays: list[Mark],
+    to_upload: bytes | None,
+    assignments: dict[str, Assignment],
+    students: list[Student],
+    course: Path,
+) -> None:
+    """Write these marks with the earlier ones, and print the paths. No earlier upload.csv stays.
+
+    Feedback on work that was not marked today stays as it is, with any comments of the lecturer's.
+    """
+    order = list(assignments)
+    marks = sorted(_with_earlier(todays, course), key=lambda each: order.index(each.chapter))
+    page = render(
+        "marks.html",
+        "Marks",
+        marks=marks,
+        assignments=assignments,
+        summary=summary,
+        guidance=_guidance,
+        markdown=MARKDOWN.render,
+    )
+    files = {TABLE: _table(marks), PAGE: page, upload.FILE: to_upload}
+    feedback = _feedback_pages([each for each in marks if each in todays], students)
+    write_results(files | feedback, course)
+    write_file(course / ROWS, as_json({"rows": [asdict(each) for each in marks]}))
+    for name, content in files.items():
+        if content:
+            print(course / name)
+    print(course / FEEDBACK)

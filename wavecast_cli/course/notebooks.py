@@ -14,7 +14,6 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from wavecast_cli.notebook.chapters import (
-    add_tag,
     as_in_book,
     cells_tagged,
     headings,
@@ -24,7 +23,6 @@ from wavecast_cli.notebook.chapters import (
 )
 from wavecast_cli.notebook.markup import for_jupyter
 from wavecast_lib.answers import cell_checksum
-from wavecast_lib.paths import ROOT
 
 ASSIGNMENTS = [  # in the order of the course
     "judging_primer", "dwt_svr", "wavelet_arfima", "dwt_emd_arma", "emd_arima", "cross_wavelet",
@@ -49,46 +47,6 @@ EXPLANATION = "**Your explanation**"
 PROMPT = "*Double-click this cell, and write your explanation in it.*"
 CHAPTER_LINK = re.compile(r"\]\((?:(\w+)\.py)?(?:#([\w-]+))?\)")
 NOTEBOOK_LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.ipynb[^)]*\)")
-MARKING = ROOT / "book" / "marking"
-
-
-def _assignment(notebook: NotebookNode) -> int:
-    """The position of the cell that sets a chapter's assignment."""
-    return next(i for i, cell in enumerate(notebook.cells) if "-assignment\n" in cell.source)
-
-
-@cache
-def asked(chapter: str) -> list[str]:
-    """The names of the values that a chapter's assignment asks for."""
-    notebook = as_in_book(chapter)
-    return ASKED.findall(notebook.cells[_assignment(notebook)].source)
-
-
-def marking_code(chapter: str) -> str:
-    """Code that gives those names their right values, once the chapter has its results."""
-    return (MARKING / f"{chapter}.py").read_text(encoding="utf-8").strip()
-
-
-def guidance(chapter: str) -> str:
-    """The rubric for the assignment's explanation, and a model answer, in Markdown."""
-    return (MARKING / f"{chapter}.md").read_text(encoding="utf-8").strip()
-
-
-def with_marking(chapter: str) -> NotebookNode:
-    """A chapter with its assignment's values and guidance, as a solution that the book leaves out."""
-    notebook = as_in_book(chapter)
-    if chapter in ASSIGNMENTS:
-        place = 1 + _assignment(notebook)
-        shown = "".join(f'\nprint(f"{name}: {{{name}:.4g}}")' for name in asked(chapter))
-        solution = [
-            new_markdown_cell("**Figures for marking**"),
-            new_code_cell(f"{marking_code(chapter)}\n{shown}"),
-            new_markdown_cell(guidance(chapter)),
-        ]
-        for cell in solution:
-            add_tag(cell, "solution")
-        notebook.cells[place:place] = solution
-    return notebook
 
 
 def _link(chapter: str, found: re.Match[str]) -> str:

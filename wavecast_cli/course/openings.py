@@ -22,7 +22,7 @@ PREVIEW = """![{alt}](attachment:preview.png)
 def _opening(notebook: NotebookNode) -> list[NotebookNode]:
     """Its cells as far as the first caption, which follows the cell that draws its picture."""
     last = next(place for place, cell in enumerate(notebook.cells) if "figure" in cell.metadata)
-    return list(notebook.cells[: last + 1])
+    return notebook.cells[: last + 1]
 
 
 def first_pictures(chapters: Iterable[str]) -> Pictures:

@@ -58,11 +58,10 @@ def read_register(course: Path) -> Register:
     if not content:
         return Register()
     try:
-        rivers = [River(**river) for river in content["rivers"]]
-        students = [
+        content["rivers"] = [River(**river) for river in content["rivers"]]
+        content["students"] = [
             Student(**each | {"river": River(**each["river"])}) for each in content["students"]
         ]
+        return Register(**content)
     except (KeyError, TypeError):
         raise WavecastError(f"{course / FILE} is damaged; restore it from a copy.") from None
-    holds_assignments = content.get("holds_assignments", False)
-    return Register(rivers, students, holds_assignments, content.get("chapters", []))

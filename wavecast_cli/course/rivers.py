@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from wavecast_cli import Files
 from wavecast_cli.notebook.chapters import Parameters
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.papers import cross_wavelet, dwt_emd_arma, dwt_svr, emd_arima, wavelet_arfima
@@ -32,30 +33,48 @@ class River:
     file: str = ""  # the course's own copy, if the record is not bundled
     reading: Parameters = field(default_factory=dict, hash=False)
 
-    def load(self, course: Path) -> Record:
-        """Its record, from the class's folder if it is not bundled."""
-        path = course / self.file if self.file else DATA / "records" / f"{self.site}.csv"
-        return load(path, **self.reading)
-
     @property
     def name(self) -> str:
         """Its id, or its file's name."""
         return self.site.removeprefix("./")
 
 
-def find_river(site: str, reading: Parameters) -> tuple[River, Record, bytes]:
-    """The river, its record and its file. A download is copied too, since a later one would differ."""
-    path = locate(site)
-    content = path.read_bytes()
-    if path.resolve().parent == (DATA / "records").resolve():
+class Records:
+    """The records of a course, each read once, and copies of those that are new to it."""
+
+    def __init__(self, course: Path, reading: Parameters) -> None:
+        self.course = course
+        self.reading = reading  # the options for any new file
+        self.loaded: dict[River, Record] = {}
+        self.copies: Files = {}  # by their paths in the course
+
+    def find(self, site: str) -> River:
+        """The river of a site. A download is copied like a file, since a later one would differ."""
+        path = locate(site)
         river = River(path.stem)
-    else:
-        copy = f"records/{hashlib.sha256(content).hexdigest()[:8]}/{path.name}"
-        river = River(f"./{path.name}", copy, reading)
-    record = load(path, **river.reading)
-    for needs in NEEDS:
-        choose_window(record, needs)  # says why a record will not do
-    return river, record, content
+        if path.resolve().parent != (DATA / "records").resolve():
+            content = path.read_bytes()
+            copy = f"records/{hashlib.sha256(content).hexdigest()[:8]}/{path.name}"
+            self.copies[copy] = content
+            river = River(f"./{path.name}", copy, self.reading)
+        if river not in self.loaded:
+            self.loaded[river] = load(path, **river.reading)
+            for needs in NEEDS:
+                choose_window(self.loaded[river], needs)  # says why a record will not do
+        return river
+
+    def record(self, river: River) -> Record:
+        """A river's record."""
+        if river not in self.loaded:
+            path = self.course / river.file if river.file else DATA / f"records/{river.site}.csv"
+            self.loaded[river] = load(path, **river.reading)
+        return self.loaded[river]
+
+    def files(self, river: River) -> Files:
+        """What must lie beside a notebook on this river: its file, unless it is bundled."""
+        if not river.file:
+            return {}
+        return {river.name: self.copies.get(river.file) or (self.course / river.file).read_bytes()}
 
 
 def _spread(count: int) -> list[int]:

@@ -104,27 +104,21 @@ def run_notebooks(
     """Each job's outcome, by its key.
 
     Args:
-        folder: Keeps each outcome for the next time, but no failure, which may be the machine's.
+        folder: Keeps each outcome. A failure is tried again, since it may be the machine's.
         limit: How many cores to use.
         scheduler: The address of a Dask cluster to run them on.
     """
-    outcomes = {}
 
     def run(stale: list[NotebookJob]) -> Outcomes:
         for job, outcome in in_kernels(run_notebook, stale, limit, scheduler):
             if isinstance(outcome, WavecastError):
                 outcome = Outcome(Status.FAILED, str(outcome))
-            if outcome.status == Status.FAILED:
-                outcomes[job.key] = outcome
-                yield job, WavecastError(outcome.note)
-            else:
-                yield job, asdict(outcome)
+            yield job, asdict(outcome)
 
-    def had_time(job: NotebookJob, kept: dict[str, Any]) -> bool:
-        return (kept["seconds"] or math.inf) >= (job.seconds or 0)
+    def serves(job: NotebookJob, kept: dict[str, Any]) -> bool:
+        had_time = (kept["seconds"] or math.inf) >= (job.seconds or 0)
+        return had_time and kept["status"] != Status.FAILED
 
     distinct = {job.key: job for job in jobs}
-    for job, kept in resume(run, list(distinct.values()), folder, folder.name.title(), had_time):
-        if isinstance(kept, dict):
-            outcomes[job.key] = Outcome(**kept)
-    return outcomes
+    results = resume(run, list(distinct.values()), folder, folder.name.title(), serves)
+    return {job.key: Outcome(**result) for job, result in results if isinstance(result, dict)}

@@ -8,7 +8,7 @@ from nbformat.v4 import new_markdown_cell
 
 from wavecast_cli import Files
 from wavecast_cli.course import notebooks
-from wavecast_cli.course.assignments import Assignment
+from wavecast_cli.course.assignments import Assignment, with_marking
 from wavecast_cli.course.guide import GUIDE, guide
 from wavecast_cli.course.openings import Pictures, add_opening
 from wavecast_cli.notebook.chapters import (
@@ -85,7 +85,7 @@ def lecturers_files(plan: Plan, drawn: Pictures, run: bool) -> tuple[Files, list
     """A set with solutions and marking code, and if it is `run`, a line on each chapter that failed."""
     wanted = plan.lecturer
     chapters = {
-        name: with_parameters(notebooks.with_marking(name), parameters)
+        name: with_parameters(with_marking(name), parameters)
         for name, parameters in wanted.parameters.items()
     }
     inputs = {f"./{name}": (name, content) for name, content in wanted.records.items()}
