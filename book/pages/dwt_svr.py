@@ -33,9 +33,7 @@ def _from_whole_past(study: Study, setting: paper.Setting) -> np.ndarray:
 def _without_handicaps(study: Study) -> pd.DataFrame:
     """The causal ensemble one step ahead, with no sliding window and nearly every example."""
     fits = study.fits([_from_whole_past(study, setting) for setting in study.settings], 1)
-    validation, test = paper.side_by_side(fits)
-    best, weights = paper.best_three(validation, study.validation_targets(1))
-    return study.table(np.maximum(test[:, best] @ weights, 0), 1, "ensemble", "window=all")
+    return study.table(study.ensemble(fits, 1).test, 1, "ensemble", "window=all")
 
 
 def further_trials(studies: list[Study]) -> list[pd.DataFrame]:

@@ -100,7 +100,7 @@ def svr():
     rows = {}
     for setting, protocol in product(study.settings[::13], ["hindsight", "causal"]):
         inputs = study.inputs(setting, protocol)
-        early, late = study.training_origins(1)
+        early, late = study.split_origins(1)
         early = early[np.isfinite(inputs[early]).all(axis=1)]
         origins = np.r_[early, late]
         x, y = inputs[origins], study.x[origins + 1]

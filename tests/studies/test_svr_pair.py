@@ -17,7 +17,7 @@ def test_the_two_sides_differ_by_the_components_alone(window, monkeypatch):
         dwt_svr.Study, "fits", lambda *given: asked.append(given[1]) or fits(*given)
     )
     months = window.by_month()
-    svr_pair.forecasts(months, [1], ["db5"])
+    svr_pair.METHOD.forecast(months, {"month": [1]}, wavelets=["db5"])
     study = dwt_svr.Study(months, [1], wavelets=["db5"])
     offered = [study.inputs(setting, "causal") for setting in study.settings]
     for flows, both in zip(*asked[-2:], strict=True):
@@ -31,5 +31,7 @@ def test_the_two_sides_differ_by_the_components_alone(window, monkeypatch):
 def test_the_pair_passes_the_audit(window, step, years):
     short = (window.by_month() if step == "month" else window).shortened(years, 12)
     cuts = [short.series.index[short.n_train + 3]]
-    report = evaluation.audit_window(lambda w: svr_pair.forecasts(w, [1], ["db5"]), short, cuts)
+    report = evaluation.audit_window(
+        lambda w: svr_pair.METHOD.forecast(w, {step: [1]}, wavelets=["db5"]), short, cuts
+    )
     assert report.passed and {m.label for m in svr_pair.METHOD.models} <= set(report.table.model)

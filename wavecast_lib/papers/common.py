@@ -1,4 +1,4 @@
-"""What several methods share: flow without a unit, baselines at chosen leads, and filled weather."""
+"""What several methods share: flow without a unit, the origins to learn from, and some checks."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from wavecast_lib.arrays import unit_free
-from wavecast_lib.errors import WavecastError
+from wavecast_lib.errors import WavecastError, check_whole
 from wavecast_lib.evaluation import baseline_forecasts, forecast_table, pick
 from wavecast_lib.records import Window
 from wavecast_lib.records.weather import HOW
@@ -37,6 +38,18 @@ class ScaledStudy:
         """The whole series, test years included, over `scale`."""
         return unit_free(self.window.series, self.scale)
 
+    def training_origins(self, leads: Sequence[int], first: int = 0, fewest: int = 0) -> np.ndarray:
+        """The origins from `first` on whose target at each lead is an observed training value.
+
+        A window with under `fewest` of them is refused.
+        """
+        origins = np.arange(first, self.window.n_train - max(leads))
+        observed = self.window.observed.notna().to_numpy()
+        origins = origins[observed[origins[:, None] + leads].all(axis=1)]
+        if len(origins) < fewest:
+            raise WavecastError(TOO_MANY_GAPS)
+        return origins
+
     def tabulate(
         self,
         values: np.ndarray,
@@ -60,11 +73,32 @@ class ScaledStudy:
         )
 
 
+def at_step(window: Window, step: str, daily_years: int) -> Window:
+    """The window by month, or by day. Days keep only `daily_years` of training, unless that is 0."""
+    if step == "month":
+        return window.by_month()
+    return window.shortened(daily_years, len(window.series)) if daily_years else window
+
+
+def lagged(x: np.ndarray, count: int) -> np.ndarray:
+    """For each step, its last `count` values on a last axis. Before the start they are zero."""
+    padded = np.concatenate([np.zeros((count - 1, *x.shape[1:])), x])
+    return sliding_window_view(padded, count, axis=0)
+
+
 def baselines_at(
     window: Window, leads: Sequence[int], origins: np.ndarray | None = None
 ) -> pd.DataFrame:
     """The three baselines' forecasts at these leads only, from `origins` or every test origin."""
     return pick(baseline_forecasts(window, max(leads), origins), lead=list(leads))
+
+
+def check_list(name: str, values: Sequence[int], most: int) -> None:
+    """Refuse a setting that is not a list of different whole numbers from 1 to `most`."""
+    if not np.ndim(values) or not len(values) or len(set(values)) < len(values):
+        raise WavecastError(f"Give {name} as a list without repeats, not {values!r}.")
+    for value in values:
+        check_whole(f"Each of {name}", value, 1, most)
 
 
 def require_weather(method: str, weather: pd.DataFrame, columns: Sequence[str]) -> None:

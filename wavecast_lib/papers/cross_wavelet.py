@@ -32,7 +32,7 @@ import pandas as pd
 import scipy
 
 from wavecast_lib import models, transforms
-from wavecast_lib.errors import WavecastError, check_whole
+from wavecast_lib.errors import WavecastError
 from wavecast_lib.evaluation import (
     BASELINES,
     climatology,
@@ -46,7 +46,7 @@ from wavecast_lib.evaluation.backtest import with_own
 from wavecast_lib.evaluation.method import Leads, Method, Model
 from wavecast_lib.evaluation.metrics import correlation, ratio
 from wavecast_lib.evaluation.registry import register
-from wavecast_lib.papers.common import baselines_at, require_weather
+from wavecast_lib.papers.common import baselines_at, check_list, require_weather
 from wavecast_lib.records import Needs, Window, season
 from wavecast_lib.records.gaps import MOST_WEATHER_MISSING, filled_weather
 from wavecast_lib.records.record import WEATHER
@@ -128,11 +128,9 @@ def calibration(wave: Ridge, flow: Ridge) -> float:
 
 
 def phase_difference(wave: Ridge, flow: Ridge, days: np.ndarray) -> np.ndarray:
-    """Equation 3: the mean angle by which the flow leads the wave, on each calendar day."""
-    cross = (flow.band * wave.band.conj()).sum(axis=0)
-    count = days.max() + 1
-    sine, cosine = (models.seasonal_means(part, days, count) for part in (cross.imag, cross.real))
-    return np.arctan2(sine, cosine)
+    """Equation 3: for each step, the mean angle by which the flow leads on its calendar day."""
+    cross = pd.Series((flow.band * wave.band.conj()).sum(axis=0))
+    return np.angle(cross.groupby(days).transform("mean"))
 
 
 def matched(wave: Ridge, flow: Ridge, days: np.ndarray) -> np.ndarray:
@@ -145,7 +143,7 @@ def matched(wave: Ridge, flow: Ridge, days: np.ndarray) -> np.ndarray:
     Returns:
         The matched wave at each step, in the flow's unit.
     """
-    phase = wave.phase + phase_difference(wave, flow, days)[days]
+    phase = wave.phase + phase_difference(wave, flow, days)
     return calibration(wave, flow) * wave.amplitude * np.cos(phase)
 
 
@@ -196,11 +194,8 @@ class Study:
     most_missing: float = MOST_WEATHER_MISSING
 
     def __post_init__(self) -> None:
-        for name, values, most in (("leads", self.leads, 30), ("months", self.months, 12)):
-            if not np.ndim(values) or not len(values) or len(set(values)) < len(values):
-                raise WavecastError(f"Give {name} as a list without repeats, not {values!r}.")
-            for value in values:
-                check_whole(f"Each of {name}", value, 1, most)
+        check_list("leads", self.leads, 30)
+        check_list("months", self.months, 12)
         if np.shape(self.bands) != (10,) or (np.diff([2, *self.bands, 731]) <= 0).any():
             raise WavecastError(
                 "bands takes the shortest and longest period of five bands: ten rising numbers from 3"
@@ -433,7 +428,8 @@ class Study:
             if name == "F":
                 rows["edge correction", name][band] = wave.edge_correction.mean()
             else:
-                rows["phase difference", name][band] = phase_difference(wave, flow, self._days)[0]
+                angles = phase_difference(wave, flow, self._days)
+                rows["phase difference", name][band] = angles[self._days.argmin()]
                 rows["calibration", name][band] = calibration(wave, flow)
         order = ["amplitude", "period", "phase difference", "first phase", "edge correction"]
         return pd.DataFrame(rows).T.loc[[*order, "calibration"]].rename_axis(["table", "variable"])

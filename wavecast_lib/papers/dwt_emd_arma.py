@@ -29,7 +29,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
+from scipy import signal
 
 from wavecast_lib import models, transforms
 from wavecast_lib.errors import WavecastError, check_whole
@@ -131,9 +131,8 @@ def low_flow_metrics(threshold: float) -> dict[str, Callable]:
 
 def ranking_score(event: np.ndarray, warning: np.ndarray) -> float:
     """How often a month with the event got a stronger warning than one without: the ROC area."""
-    with_event, without = event.sum(), (~event).sum()
-    wins = stats.rankdata(warning)[event].sum() - with_event * (with_event + 1) / 2
-    return ratio(wins, with_event * without)
+    margins = np.subtract.outer(warning[event], warning[~event])  # one for each such pair
+    return ratio(np.heaviside(margins, 0.5).sum(), margins.size)  # a tie counts as half
 
 
 def variant(block: int, setting: str = "") -> str:
@@ -181,8 +180,10 @@ class Study(ScaledStudy):
     max_order: Sequence[int] = (6, 4)
     engine: str = "compiled"
     wavelet: str = "db5"
-    # By stage, component and order, so that a second run counts no fit twice.
-    _fell_back: dict[tuple, bool] = field(default_factory=dict, init=False)
+    # By stage, and then by component and order, so that a second run counts no fit twice.
+    _fell_back: dict[str, dict[tuple, bool]] = field(
+        default_factory=lambda: {"search": {}, "forecasts": {}}, init=False
+    )
 
     def __post_init__(self) -> None:
         check_whole("levels", self.levels, 1, 12)
@@ -198,7 +199,7 @@ class Study(ScaledStudy):
         rows, failures = arma_forecasts(part, orders, horizon, self.engine)
         component = hash(np.asarray(part).tobytes())
         for order, failed in zip(orders, failures, strict=True):
-            self._fell_back[stage, component, order] = bool(failed)
+            self._fell_back[stage][component, order] = bool(failed)
         return rows
 
     # The decompositions
@@ -425,10 +426,7 @@ class Study(ScaledStudy):
     @property
     def fallbacks(self) -> dict[str, list[bool]]:
         """Whether each fit so far fell back, in the trial's "search" and the test's "forecasts"."""
-        found: dict[str, list[bool]] = {"search": [], "forecasts": []}
-        for (stage, _, _), failed in self._fell_back.items():
-            found[stage].append(failed)
-        return found
+        return {stage: list(fits.values()) for stage, fits in self._fell_back.items()}
 
     def describe_fallbacks(self) -> str:
         """Say in a sentence how many of the fits so far failed."""
@@ -532,7 +530,7 @@ def extremes(forecasts: pd.DataFrame, train: pd.Series, seed: int = 0) -> pd.Dat
             naive = _drawn_areas(event, warning.climatology, draws)
             for name in ["dwt_arma, hindsight", "dwt_arma", "emd_arma", "arma", "climatology"]:
                 lead = _drawn_areas(event, warning[name], draws) - naive
-                area = ranking_score(event, warning[name])
+                area = ranking_score(event, warning[name].to_numpy())
                 rows[kind, block, name] = event.sum(), area, *lead.quantile([0.025, 0.975])
     table = pd.DataFrame(rows, ["months", "roc_area", "low", "high"]).T
     return table.rename_axis(["kind", "block", "model"])

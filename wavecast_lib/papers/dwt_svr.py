@@ -21,11 +21,10 @@ This file has, in order: one SVR and the choice among several; `Study`, which ru
 numbers are the paper's.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from hashlib import sha256
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -33,13 +32,13 @@ import numpy as np
 import pandas as pd
 
 from wavecast_lib import models, transforms
-from wavecast_lib.errors import WavecastError, check_choice, check_whole
+from wavecast_lib.errors import WavecastError, check_choice
 from wavecast_lib.evaluation import BASELINES, join, pick, score, score_table
 from wavecast_lib.evaluation.backtest import with_own
 from wavecast_lib.evaluation.method import Leads, Method, Model
 from wavecast_lib.evaluation.metrics import correlation
 from wavecast_lib.evaluation.registry import register
-from wavecast_lib.papers.common import TOO_MANY_GAPS, ScaledStudy, baselines_at
+from wavecast_lib.papers.common import TOO_MANY_GAPS, ScaledStudy, at_step, baselines_at, check_list
 from wavecast_lib.records import Needs, Window
 from wavecast_lib.speed import in_threads, remembered
 
@@ -77,10 +76,13 @@ class Fit(NamedTuple):
     test: np.ndarray
 
 
-def side_by_side(fits: list[Fit]) -> tuple[np.ndarray, np.ndarray]:
-    """Several fits' validation forecasts, and their test forecasts, with a column for each fit."""
-    validation, test = zip(*fits, strict=True)
-    return np.transpose(validation), np.transpose(test)
+class Ensemble(NamedTuple):
+    """The best three of several fits, and their average."""
+
+    members: np.ndarray  # their numbers, the best first
+    weights: np.ndarray
+    distinct: int  # how many of them differ
+    test: np.ndarray  # their weighted sum at each test origin
 
 
 def _tuned_svr(
@@ -145,11 +147,9 @@ class Study(ScaledStudy):
     choices: list[dict] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
-        leads = self.leads
-        if not np.ndim(leads) or len(set(leads)) != len(leads) or 1 not in leads:
-            raise WavecastError(f"Give the leads as a list that includes 1, not {leads!r}.")
-        for lead in leads:
-            check_whole("A lead", lead, 1, 10)
+        check_list("leads", self.leads, 10)
+        if 1 not in self.leads:
+            raise WavecastError(f"Give the leads as a list that includes 1, not {self.leads!r}.")
         for wavelet in self.wavelets:
             check_choice("wavelet of the paper's called", wavelet, WAVELETS)
         if not 0 <= self.threshold <= 1:
@@ -235,14 +235,13 @@ class Study(ScaledStudy):
             For each count in `LAGS`, a table with that many of the latest flows at each step. The
             newest comes first, and those before the window's start are NaN.
         """
-        recent = np.transpose([pd.Series(self.x).shift(lag) for lag in range(max(LAGS))])
-        return [recent[:, :count].copy() for count in LAGS]
+        return [pd.Series(self.x).shift(range(count)).to_numpy(copy=True) for count in LAGS]
 
     # Step 3: an SVR for each table of inputs
 
-    def training_origins(self, lead: int) -> list[np.ndarray]:
+    def split_origins(self, lead: int) -> list[np.ndarray]:
         """Origins with an observed target: those to fit on, and the last quarter to validate on."""
-        origins = np.flatnonzero(self.window.observed.iloc[lead : self.window.n_train].notna())
+        origins = self.training_origins([lead])
         return np.split(origins, [round(0.75 * len(origins))])
 
     def validation_targets(self, lead: int) -> np.ndarray:
@@ -254,12 +253,12 @@ class Study(ScaledStudy):
         Returns:
             The scaled flow at the target of each validation origin.
         """
-        _, validation = self.training_origins(lead)
+        _, validation = self.split_origins(lead)
         return self.x[validation + lead]
 
     def _fit(self, inputs: np.ndarray, lead: int, model: Any) -> Fit:
         """One model's forecasts from one table of inputs, cut off at zero."""
-        early, late = self.training_origins(lead)
+        early, late = self.split_origins(lead)
         early = early[np.isfinite(inputs[early]).all(axis=1)]
         n_fit = len(early)
         if n_fit < 2:
@@ -285,7 +284,7 @@ class Study(ScaledStudy):
             A `Fit` for each table, in the same order.
         """
         # The two levels often select the same components, which are then fitted once.
-        keys = [sha256(inputs.tobytes()).digest() for inputs in all_inputs]
+        keys = [inputs.tobytes() for inputs in all_inputs]
         distinct = dict(zip(keys, all_inputs, strict=True))
         fits = in_threads(lambda inputs: self._fit(inputs, lead, model), distinct.values())
         return [fits[list(distinct).index(key)] for key in keys]
@@ -307,39 +306,52 @@ class Study(ScaledStudy):
 
     # Step 4: choosing among the SVRs, and averaging them
 
-    def _rescaled(self, fit: Fit, lead: int, model: str) -> pd.DataFrame:
-        """One forecast times one weight: an "ensemble" that corrects the bias and averages nothing."""
-        weight = models.aic_average(fit.validation[:, None], self.validation_targets(lead)).item()
-        return self.table(np.maximum(weight * fit.test, 0), lead, model, "scale=fitted")
+    def ensemble(self, fits: list[Fit], lead: int, on_test: bool = False) -> Ensemble:
+        """Pick the best three fits, and average them.
 
-    def _combine(
-        self, fits: list[Fit], lead: int, variant: str, protocol: str, on_test: bool
-    ) -> list[pd.DataFrame]:
-        """The best setting's forecasts and the ensemble's, from a fit for each setting.
+        An "ensemble" of one fit averages nothing, but its weight corrects the bias.
 
-        They are chosen on the validation years, or if `on_test` on the test years. The choice is
-        noted in `choices`.
+        Args:
+            fits: The candidates.
+            lead: Their lead time.
+            on_test: Whether to pick and weigh them on the test years, and not the validation years.
+
+        Returns:
+            The choice, and its forecasts, which are cut off at zero.
         """
-        judged, test = side_by_side(fits)
+        test = np.transpose([fit.test for fit in fits])
+        judged = np.transpose([fit.validation for fit in fits])
         observed = self.validation_targets(lead)
         if on_test:
             targets = self.window.observed.shift(-lead).to_numpy()[self.window.origins()]
             known = np.isfinite(targets)
             judged, observed = test[known], targets[known] / self.scale
         best, weights = best_three(judged, observed)
-        members = ["{} {} {}".format(*self.settings[i]) for i in best]
+        distinct = np.unique(judged[:, best], axis=1).shape[1]
+        return Ensemble(best, weights, distinct, np.maximum(test[:, best] @ weights, 0))
+
+    def _combine(
+        self, fits: list[Fit], lead: int, variant: str, protocol: str, on_test: bool
+    ) -> list[pd.DataFrame]:
+        """The best setting's forecasts and the ensemble's, from a fit for each setting.
+
+        The choice, which is made as in `ensemble`, is noted in `choices`.
+        """
+        chosen = self.ensemble(fits, lead, on_test)
         self.choices.append({
             "step": self.window.step, "lead": lead, "protocol": protocol, "variant": variant,
-            "best three": ", ".join(members),
-            **{f"weight {rank}": weight for rank, weight in enumerate(weights, 1)},
-            "distinct": np.unique(judged[:, best], axis=1).shape[1],
+            "best three": ", ".join("{} {} {}".format(*self.settings[i]) for i in chosen.members),
+            **{f"weight {rank}": weight for rank, weight in enumerate(chosen.weights, 1)},
+            "distinct": chosen.distinct,
         })  # fmt: skip
+        best = fits[chosen.members[0]]
         tables = [
-            self.table(test[:, best[0]], lead, "best_dwt_svr", variant, protocol),
-            self.table(np.maximum(test[:, best] @ weights, 0), lead, "ensemble", variant, protocol),
+            self.table(best.test, lead, "best_dwt_svr", variant, protocol),
+            self.table(chosen.test, lead, "ensemble", variant, protocol),
         ]
         if protocol == "causal" and not variant:
-            tables.insert(0, self._rescaled(fits[best[0]], lead, "best_dwt_svr"))
+            rescaled = self.ensemble([best], lead).test
+            tables.insert(0, self.table(rescaled, lead, "best_dwt_svr", "scale=fitted"))
         return tables
 
     def hybrids(self, lead: int, protocol: str, reading: str) -> list[pd.DataFrame]:
@@ -360,16 +372,15 @@ class Study(ScaledStudy):
     def standalone(self, lead: int) -> list[pd.DataFrame]:
         """The paper's plain SVR, and the same with the memory, choice and weights of the hybrids."""
         fits = self.fits(self.past_flows(), lead)
-        validation, test = side_by_side(fits)
-        best, weights = best_three(validation, self.validation_targets(lead))
+        chosen = self.ensemble(fits, lead)
         variants = {
-            "": test[:, 0],
-            "lags=3": test[:, LAGS.index(3)],
-            "lags=chosen": test[:, best[0]],
-            "lags=averaged": np.maximum(test[:, best] @ weights, 0),
+            "": fits[0].test,
+            "lags=3": fits[LAGS.index(3)].test,
+            "lags=chosen": fits[chosen.members[0]].test,
+            "lags=averaged": chosen.test,
+            "scale=fitted": self.ensemble(fits[:1], lead).test,
         }
-        tables = [self.table(values, lead, "svr", variant) for variant, values in variants.items()]
-        return [*tables, self._rescaled(fits[0], lead, "svr")]
+        return [self.table(values, lead, "svr", variant) for variant, values in variants.items()]
 
     def forecasts(self, hindsight: bool = True, own: pd.DataFrame | None = None) -> pd.DataFrame:
         """Run the baselines, the standalone SVRs and the hybrids through the test years.
@@ -591,28 +602,22 @@ def readings(scores: pd.DataFrame) -> pd.DataFrame:
 # The method, for `bench` and `compare`
 
 
-def study_for(window: Window, leads: Sequence[int], **settings: Any) -> Study:
-    """The main reading at the window's step, at these leads and at 1. Days get the fast engine."""
-    engine = "fast" if window.step == "day" else "exact"
-    return Study(window, sorted({1, *leads}), engine=engine, readings=["separate"], **settings)
+def studies(window: Window, leads: Leads, daily_years: int = 0, **settings: Any) -> Iterator[Study]:
+    """The main reading at each step that is asked for, at its leads and at 1.
+
+    Days get the fast engine. If `daily_years` is given, they are trained on only so many.
+    """
+    for step, wanted in leads.items():
+        each = at_step(window, step, daily_years)
+        engine = "fast" if step == "day" else "exact"
+        yield Study(each, sorted({1, *wanted}), engine=engine, readings=["separate"], **settings)
 
 
 def _forecast(
-    window: Window,
-    leads: Leads,
-    seed: int,
-    hindsight: bool = False,
-    daily_years: int = 0,
-    **settings: Any,
+    window: Window, leads: Leads, seed: int, hindsight: bool = False, **settings: Any
 ) -> pd.DataFrame:
-    """Forecast months and days. If `daily_years` is given, days are trained on only so many."""
-    studies = []
-    if "month" in leads:
-        studies.append(study_for(window.by_month(), leads["month"], **settings))
-    if "day" in leads:
-        days = window.shortened(daily_years, len(window.series)) if daily_years else window
-        studies.append(study_for(days, leads["day"], **settings))
-    return join(study.forecasts(hindsight) for study in studies)
+    """Run the main reading at each step that is asked for."""
+    return join(study.forecasts(hindsight) for study in studies(window, leads, **settings))
 
 
 def _published(window: Window) -> pd.DataFrame:

@@ -30,16 +30,14 @@ import pandas as pd
 from wavecast_lib import models, transforms
 from wavecast_lib.arrays import unit_free
 from wavecast_lib.evaluation import (
-    backtest,
     baseline_forecasts,
-    forecast_table,
     join,
     pick,
     score,
     score_table,
 )
 from wavecast_lib.evaluation.aggregation import DAILY, finer_baselines, from_finer, has_finer
-from wavecast_lib.evaluation.backtest import MODEL, with_own
+from wavecast_lib.evaluation.backtest import KEY, with_own
 from wavecast_lib.evaluation.method import Leads, Method, Model
 from wavecast_lib.evaluation.metrics import correlation
 from wavecast_lib.evaluation.registry import register
@@ -230,46 +228,37 @@ class Study(ScaledStudy):
 
     def from_monthly(self, model: str) -> pd.DataFrame:
         """The same method on monthly means, one month ahead, which the paper says it improves on."""
-        months = self.months
-        scale = months.train.std()
-
-        def forecaster(past: pd.Series, horizon: int) -> np.ndarray:
-            year_start = months.n_train + (len(past) - months.n_train) // 12 * 12
-            recent = unit_free(past[max(0, year_start - 6 * 12) :], scale)
-            parts = self.decompositions[model, ""](recent)
-            ahead = [
-                arima(part, horizon, min(self.max_lag, 12), self.engine).ahead for part in parts
-            ]
-            return scale * np.maximum(sum(ahead), 0)
-
-        return backtest(
-            forecaster, months.series, months.origins(), 1, model, MONTHLY, observed=months.observed
-        )
+        months, n_train = ScaledStudy(self.months), self.months.n_train
+        decompose, max_lag = self.decompositions[model, ""], min(self.max_lag, 12)
+        totals = []
+        for origin in self.months.origins():
+            year_start = n_train + (origin + 1 - n_train) // 12 * 12
+            parts = decompose(months.x[max(0, year_start - 6 * 12) : origin + 1])
+            totals.append(sum(arima(part, 1, max_lag, self.engine).ahead[0] for part in parts))
+        return months.tabulate(np.maximum(totals, 0), model, MONTHLY)
 
     def monthly(self, ten_day: pd.DataFrame, true_forecast: bool) -> pd.DataFrame:
-        """Turn one model's ten-day forecasts into monthly means, weighted by their days.
+        """Turn a table of ten-day forecasts into one of monthly means, weighted by their days.
 
         A true forecast issues all three before the month. The paper's aggregate issues each
         one period ahead, and so two of them inside the month.
         """
-        model, variant, protocol = ten_day[["model", "variant", "protocol"]].iloc[0]
         if true_forecast:
             period_of_month = ten_day.target.dt.day // 10 + 1
             rows = ten_day[ten_day.lead == period_of_month]
         else:
-            rows = pick(ten_day, lead=1)
-            variant = f"{AGGREGATE};{variant}".rstrip(";")
-            protocol = "hindsight"
+            rows = pick(ten_day, lead=1).assign(protocol="hindsight")
+            rows["variant"] = (f"{AGGREGATE};" + rows.variant).str.rstrip(";")
         month = shift(rows.target, 0, "month")
         shares = rows.forecast
         if self.window.record.quantity != "rainfall":  # whose periods simply add up
             shares = shares * (days_in(rows.target, "ten_day") / days_in(month, "month"))
-        means = shares.groupby(month).sum(min_count=3).dropna()
-        origins = self.months.series.index.get_indexer(shift(means.index, -1, "month"))
-        inside = origins >= 0
-        return forecast_table(
-            means[inside], self.months.observed, origins[inside], model, variant, protocol
+        rows = rows.assign(
+            step="month", origin=shift(month, -1, "month"), target=month, lead=1, forecast=shares
         )
+        means = rows.groupby(KEY, sort=False).forecast.sum(min_count=3).dropna().reset_index()
+        means["observed"] = means.target.map(self.months.observed)
+        return means[means.origin.isin(self.months.series.index)]
 
     def monthly_means(self, ten_day: pd.DataFrame) -> pd.DataFrame:
         """Turn several models' ten-day forecasts into monthly means.
@@ -281,9 +270,7 @@ class Study(ScaledStudy):
             One table of each model's true forecasts, and the aggregates of the paper's three.
         """
         main = pick(ten_day, model=MODELS, variant="", protocol="causal")
-        tables = [self.monthly(rows, True) for _, rows in ten_day.groupby(MODEL, sort=False)]
-        tables += [self.monthly(rows, False) for _, rows in main.groupby(MODEL, sort=False)]
-        return join(tables)
+        return join([self.monthly(ten_day, True), self.monthly(main, False)])
 
     def finer(self, daily: Sequence[str] = MODELS) -> pd.DataFrame:
         """The `daily` models' forecasts from daily flow, and baselines that see as much as they do.
@@ -292,11 +279,9 @@ class Study(ScaledStudy):
         """
         tables = [finer_baselines(self.months, 1, "ten_day")]
         if has_finer(self.window):
-            runs = [self.from_daily(model) for model in daily]
-            tables += runs
-            tables += [finer_baselines(self.window, HORIZON), finer_baselines(self.months, 1)]
-            for rows in runs:
-                tables += [self.monthly(rows, True), self.monthly(rows, False)]
+            runs = join(map(self.from_daily, daily))
+            tables += [runs, finer_baselines(self.window, HORIZON), finer_baselines(self.months, 1)]
+            tables += [self.monthly(runs, True), self.monthly(runs, False)]
         return join(tables)
 
     def forecasts(
@@ -322,8 +307,7 @@ class Study(ScaledStudy):
             runs += [self.run(model, "", "hindsight") for model in ("emd_arima", "eemd_arima")]
         ten_day = with_own(join(runs), own)
         naive = baseline_forecasts(self.window, HORIZON)
-        tables = [ten_day, naive, self.monthly_means(ten_day)]
-        tables += [self.monthly(rows, true_forecast=False) for _, rows in naive.groupby("model")]
+        tables = [ten_day, naive, self.monthly_means(ten_day), self.monthly(naive, False)]
         tables.append(baseline_forecasts(self.months, 1))
         if readings:
             tables += [self.finer(), self.from_monthly("arima"), self.from_monthly("emd_arima")]

@@ -24,7 +24,7 @@ from wavecast_lib.errors import WavecastError, check_whole
 from wavecast_lib.evaluation import join
 from wavecast_lib.evaluation.method import Leads, Method, Model
 from wavecast_lib.evaluation.registry import register
-from wavecast_lib.papers.common import TOO_MANY_GAPS, ScaledStudy, baselines_at
+from wavecast_lib.papers.common import TOO_MANY_GAPS, ScaledStudy, baselines_at, lagged
 from wavecast_lib.records import Needs, Window
 from wavecast_lib.speed import remembered
 
@@ -106,7 +106,7 @@ class Study(ScaledStudy):
 
     def flows(self) -> list[np.ndarray]:
         """Each origin's last flows."""
-        return [self.x[origin + 1 - FLOWS : origin + 1] for origin in self.origins]
+        return list(lagged(self.x, FLOWS)[self.origins])
 
     def learn(self, samples: Sequence[np.ndarray], lead: int) -> np.ndarray:
         """Tune an SVR on the development months, fit it to all the training years, and forecast.
@@ -120,12 +120,11 @@ class Study(ScaledStudy):
         """
         check_whole("A lead", lead, 1, LONGEST_LEAD)
         inputs = np.array(samples)
-        targets = np.arange(FIRST_ORIGIN + lead, self.window.n_train)
-        targets = targets[self.window.observed.notna().to_numpy()[targets]]
-        n_fit = int((targets < self.n_early).sum())
-        if min(n_fit, len(targets) - n_fit) < 6:
+        train = self.training_origins([lead], FIRST_ORIGIN)
+        n_fit = int((train + lead < self.n_early).sum())
+        if min(n_fit, len(train) - n_fit) < 6:
             raise WavecastError(TOO_MANY_GAPS)
-        x, y = inputs[targets - lead - FIRST_ORIGIN], self.x[targets]
+        x, y = inputs[train - FIRST_ORIGIN], self.x[train + lead]
         best = tune(x, y, n_fit)
         predict = models.fit_svr(x, y, best.c, best.gamma)
         return np.maximum(predict(inputs[self.window.origins() - FIRST_ORIGIN]), 0)

@@ -14,7 +14,7 @@ the season is worked out afresh from the past at each origin. We depart from the
 ways: AIC chooses the order, where it has (1,d,1); model 3 is centred; and model 1 gets intervals,
 from a model of its residuals' variance. `Study.as_printed` has the paper's own settings.
 
-This file has, in order: the seasons and the models; `Study`, which runs them (start at
+This file has, in order: the seasons and the order; `Study`, which runs the models (start at
 `Study.forecasts`); the paper's scores and the chapter's tables; and `METHOD`. Equation and table
 numbers are the paper's.
 """
@@ -22,7 +22,7 @@ numbers are the paper's.
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, partial
 from itertools import combinations
 from typing import Any
 
@@ -47,7 +47,6 @@ from wavecast_lib.evaluation.backtest import INTERVALS, Forecaster
 from wavecast_lib.evaluation.method import Leads, Method, Model, labels
 from wavecast_lib.evaluation.metrics import ratio
 from wavecast_lib.evaluation.registry import register
-from wavecast_lib.models.multiscale import multiscale_inputs
 from wavecast_lib.papers.common import INTERVAL_LEVELS
 from wavecast_lib.records import Needs, Window, season
 from wavecast_lib.records.steps import shift
@@ -101,13 +100,6 @@ def sinusoid_season(past: pd.Series, horizon: int, wavelet: str = "sym4") -> np.
     return np.r_[detail, models.fit_sinusoid(detail, STRIDE)(len(past) + np.arange(horizon))]
 
 
-@lru_cache(maxsize=4)
-def _calendar_days(first: pd.Timestamp, n: int) -> tuple[np.ndarray, np.ndarray]:
-    """For `n` days from `first`: each one's day of the year, and the positions of all but leap days."""
-    days = season(shift([first], np.arange(n), "day"), "day")
-    return days, np.flatnonzero(np.diff(days, prepend=-1))  # a leap day repeats the day before
-
-
 def moving_average_season(past: pd.Series, horizon: int) -> np.ndarray:
     """Give model 2's season: each calendar day's mean, smoothed over 15 days (Equations 4 and 5).
 
@@ -118,44 +110,9 @@ def moving_average_season(past: pd.Series, horizon: int) -> np.ndarray:
     Returns:
         The season on each day of the past, and then on `horizon` more.
     """
-    n = len(past) + horizon
-    # Rounded up to a power of two, so that one calendar serves thousands of origins.
-    days, kept = _calendar_days(past.index[0], 2 ** n.bit_length())
-    kept = kept[kept < len(past)]
-    means = models.seasonal_means(past.to_numpy()[kept], days[kept], 365, width=15)
-    return means[days[:n]]
-
-
-def haar_ar(train: pd.Series, levels: int, direct: bool = False, centre: bool = True) -> Forecaster:
-    """Fit model 3 (Equation 9), and return its forecaster of log flow.
-
-    It looks one day ahead, and is fed its own forecasts; or, if `direct`, it is fitted anew for
-    each lead. Equation 9 has no intercept, so without `centre` its forecasts depend on the unit.
-    """
-    mean = train.mean() if centre else 0.0
-    components = transforms.haar_atrous(train - mean, levels)
-    reach = 2 ** (levels + 1)  # the days that its inputs depend on
-    # The transform and the model are linear, so a forecast is a weighted sum of the last flows.
-    # A flow's weight is the forecast from a series with a 1 in its place and 0 elsewhere.
-    impulse = transforms.haar_atrous(np.eye(1, 2 * reach, reach)[0], levels)
-    inputs = multiscale_inputs(impulse, np.arange(reach, 2 * reach))[::-1]
-
-    @cache
-    def weights(lead: int) -> np.ndarray:
-        return inputs @ models.fit_multiscale(components, lead).weights
-
-    def forecaster(past: pd.Series, horizon: int) -> np.ndarray:
-        known = past.to_numpy()[-reach:] - mean
-        # Too short a past is lengthened by its first value. The forecasts overwrite the far end.
-        series = np.pad(known, (reach - len(known), horizon), "edge")
-        for step in range(horizon):
-            if direct:
-                series[reach + step] = weights(step + 1) @ series[:reach]
-            else:
-                series[reach + step] = weights(1) @ series[step : step + reach]
-        return mean + series[reach:]
-
-    return forecaster
+    days = season(shift(past.index[:1], np.arange(len(past) + horizon), "day"), "day")
+    kept = np.flatnonzero(np.diff(days[: len(past)], prepend=-1))  # leap days repeat a number
+    return models.seasonal_means(past.to_numpy()[kept], days[kept], 365, width=15)[days]
 
 
 _candidates = remembered(models.arfima_candidates, 16)  # every order's fit, the least AIC first
@@ -313,9 +270,28 @@ class Study:
 
         return self._backtest(forecaster, name, variant)
 
-    def run_haar(self, variant: str = "", levels: int = 0, **how: bool) -> pd.DataFrame:
-        """Model 3's forecasts, at `haar_levels` unless others are given. `how` goes to `haar_ar`."""
-        forecaster = haar_ar(self.train, levels or self.haar_levels, **how)
+    def run_haar(
+        self, variant: str = "", levels: int = 0, direct: bool = False, centre: bool = True
+    ) -> pd.DataFrame:
+        """Model 3's forecasts (Equation 9), at `haar_levels` unless others are given.
+
+        It looks one day ahead, and is fed its own forecasts; or, if `direct`, it is fitted anew for
+        each lead. Equation 9 has no intercept, so without `centre` its forecasts depend on the unit.
+        """
+        levels = levels or self.haar_levels
+        mean = self.train.mean() if centre else 0.0
+        components = transforms.haar_atrous(self.train - mean, levels)
+        fit_at = cache(partial(models.fit_multiscale, components))  # a lead -> its model
+
+        def forecaster(past: pd.Series, horizon: int) -> np.ndarray:
+            known = past.to_numpy()[-(2 ** (levels + 1)) :] - mean  # no input reaches further back
+            if direct:
+                parts = transforms.haar_atrous(known, levels)
+                return mean + np.array([fit_at(k + 1).forecast(parts) for k in range(horizon)])
+            for _ in range(horizon):
+                known = np.append(known, fit_at(1).forecast(transforms.haar_atrous(known, levels)))
+            return mean + known[-horizon:]
+
         return self._backtest(forecaster, "haar_ar", variant)
 
     def run(self, name: str) -> pd.DataFrame:
@@ -382,18 +358,16 @@ class Study:
         Returns:
             One table of all their forecasts, in which model 1's have intervals.
         """
-        given = {}
         if others is None:
             others = self.other_forecasts()
-        if own is not None:
-            for (name, variant, protocol), rows in own.groupby(["model", "variant", "protocol"]):
-                if name in self.seasons and not variant and protocol == "causal":
-                    given[name] = rows
-                else:
-                    others = with_own(others, rows)
-        first, second = (given[name] if name in given else self.run(name) for name in self.seasons)
+        table = with_own(others, own)
+        given = pick(table, model=list(self.seasons), variant="", protocol="causal")
+        first, second = (
+            pick(given, model=name) if name in set(given.model) else self.run(name)
+            for name in self.seasons
+        )
         with_intervals = [self.with_intervals(first, kind) for kind in self.variances]
-        return join([*with_intervals, second, others])
+        return join([*with_intervals, second, table.drop(given.index)])
 
     # Scores and findings
 
@@ -492,7 +466,7 @@ class Study:
         for lead, table in self.printed_forecasts.dropna().groupby("lead"):
             errors = {name: own.observed - own.forecast for name, own in table.groupby("model")}
             for name, rival in combinations(MODELS, 2):
-                pair = errors[name].to_numpy(), errors[rival].to_numpy()
+                pair = errors[name], errors[rival]
                 label = f"{name}, against {rival}"
                 _, rows["overlap allowed for", label][lead] = diebold_mariano(*pair, lead)
                 _, rows["overlap ignored", label][lead] = diebold_mariano(*pair)
@@ -550,8 +524,7 @@ def table_2(scores: pd.DataFrame) -> pd.DataFrame:
     """
     rows = {}
     for name in MODELS:
-        own = pick(scores, model=name, variant="").set_index(["metric", "reference", "lead"])
-        value = own.value.sort_index()
+        value = score_table(scores, "lead", ["metric", "reference"], model=name, variant="")
         rows[name, "E"] = value["e", ""]
         rows[name, "U"] = value["theil_u", ""]
         for rival in MODELS:
@@ -572,15 +545,14 @@ def coverage_table(scores: pd.DataFrame, leads: list[int]) -> pd.DataFrame:
         Per cents, with a row for each interval and model of the variance, and a column for each
         lead and flow at the origin (all, high or low).
     """
-    rows = pick(scores[scores.metric.str.startswith("coverage")], lead=leads).reset_index(drop=True)
+    rows = pick(scores[scores.metric.str.startswith("coverage")], lead=leads)
     labels = rows.metric.str.extract(r"_(?P<interval>\d+)_?(?P<flow>.*)")
     rows = rows.assign(
         interval=labels.interval + "%",
         flow=labels.flow.replace("", "all"),
         variance=rows.variant.str.removeprefix("variance=").replace("", "garch"),
     )
-    table = rows.pivot(index=["interval", "variance"], columns=["lead", "flow"], values="value")
-    return 100 * table.sort_index(axis=1)
+    return 100 * score_table(rows, ["interval", "variance"], ["lead", "flow"])
 
 
 # The method, for `bench` and `compare`

@@ -17,10 +17,10 @@ from wavecast_lib.evaluation.method import Leads, Method, Model
 from wavecast_lib.evaluation.registry import register
 from wavecast_lib.models.lstm import fit_lstm
 from wavecast_lib.models.standardise import Predictor
-from wavecast_lib.papers.common import ScaledStudy
+from wavecast_lib.papers.common import ScaledStudy, at_step, lagged
 from wavecast_lib.records import Window
 from wavecast_lib.studies import todays_methods as today
-from wavecast_lib.studies.todays_methods import LEVELS, MEMORY, WHOLE, lagged
+from wavecast_lib.studies.todays_methods import DAILY_YEARS, LEVELS, MEMORY, WHOLE
 from wavecast_lib.transforms.causal import causal_tails
 
 HYBRIDS = ["vmd_lstm", "ceemdan_lstm", "two_stage_lstm"]
@@ -71,7 +71,7 @@ class Study(ScaledStudy):
         `tails` holds one series' last values at each step. The network's `number` sets its seed.
         """
         step = self.window.step
-        train = today.training_origins(self.window, self.leads, MEMORY[step] - 1)
+        train = self.training_origins(self.leads, MEMORY[step] - 1, fewest=24)
         test = self.window.origins()
         newest = tails[:, -1]
         start = today.starting_point(newest, step)[:, None]
@@ -117,7 +117,7 @@ def _forecast(
     """Run the four models at each step that is asked for."""
     tables = []
     for step, wanted in leads.items():
-        study = Study(today.at_step(window, step), wanted, seed, **settings)
+        study = Study(at_step(window, step, DAILY_YEARS[0]), wanted, seed, **settings)
         tables += [study.standalone(), study.hybrids()]
         if hindsight:
             tables.append(study.hybrids(WHOLE))

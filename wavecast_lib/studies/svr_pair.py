@@ -4,25 +4,23 @@ The paper's components take the place of the flow, so a loss may only show what 
 both sides learn from the same origins and the same flows, and differ in the components alone.
 """
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from wavecast_lib import models
 from wavecast_lib.evaluation import join
 from wavecast_lib.evaluation.method import Leads, Method, Model
 from wavecast_lib.evaluation.registry import register
 from wavecast_lib.papers import dwt_svr
 from wavecast_lib.papers.common import baselines_at
-from wavecast_lib.papers.dwt_svr import WAVELETS, Study, best_three, side_by_side
+from wavecast_lib.papers.dwt_svr import Study
 from wavecast_lib.records import Window
 
 
 def _best_inputs(study: Study, tables: list[np.ndarray], lead: int) -> list[np.ndarray]:
     """The three tables of inputs whose SVRs do best in the validation years, the best first."""
-    validation, _ = side_by_side(study.fits(tables, lead))
-    best, _ = best_three(validation, study.validation_targets(lead))
+    best = study.ensemble(study.fits(tables, lead), lead).members
     return [tables[i] for i in best]
 
 
@@ -39,32 +37,23 @@ def _pair(study: Study, lead: int) -> list[pd.DataFrame]:
     sides = {"lags": flows, "lags_dwt": [np.c_[table, components] for table in flows]}
     found = []
     for side, tables in sides.items():
-        validation, test = side_by_side(study.fits(tables, lead))
-        weights = models.aic_average(validation, study.validation_targets(lead))
-        found.append(study.table(test[:, 0], lead, f"{side}_svr"))
-        found.append(study.table(np.maximum(test @ weights, 0), lead, f"{side}_ensemble"))
+        fits = study.fits(tables, lead)
+        found.append(study.table(fits[0].test, lead, f"{side}_svr"))
+        found.append(study.table(study.ensemble(fits, lead).test, lead, f"{side}_ensemble"))
     return found
 
 
-def forecasts(
-    window: Window, leads: Sequence[int], wavelets: Sequence[str] = tuple(WAVELETS)
-) -> pd.DataFrame:
-    """The four models' and the baselines' forecasts, at the window's step, these leads and 1.
+def _forecast(window: Window, leads: Leads, seed: int = 0, **settings: Any) -> pd.DataFrame:
+    """Run the four models and the baselines at each step that is asked for, at its leads and at 1.
 
     Every choice is made on the last quarter of the training years.
     """
-    study = dwt_svr.study_for(window, leads, wavelets=wavelets)
     tables = []
-    for lead in study.leads:
-        tables += _pair(study, lead)
-    return join([*tables, baselines_at(window, study.leads)])
-
-
-def _forecast(window: Window, leads: Leads, seed: int = 0) -> pd.DataFrame:
-    """Run the four models at each step that is asked for."""
-    return join(
-        forecasts(window if step == "day" else window.by_month(), leads[step]) for step in leads
-    )
+    for study in dwt_svr.studies(window, leads, **settings):
+        for lead in study.leads:
+            tables += _pair(study, lead)
+        tables.append(baselines_at(study.window, study.leads))
+    return join(tables)
 
 
 METHOD = Method(

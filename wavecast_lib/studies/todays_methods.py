@@ -26,7 +26,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pywt
-from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import RidgeCV
@@ -40,7 +39,7 @@ from wavecast_lib.evaluation import climatology, join
 from wavecast_lib.evaluation.method import Leads, Method, Model
 from wavecast_lib.evaluation.registry import register
 from wavecast_lib.jobs.parallel import in_processes
-from wavecast_lib.papers.common import TOO_MANY_GAPS, ScaledStudy, baselines_at
+from wavecast_lib.papers.common import ScaledStudy, at_step, baselines_at, lagged
 from wavecast_lib.records import Needs, Window
 from wavecast_lib.transforms.causal import causal_tails
 
@@ -83,40 +82,12 @@ def daily(window: Window, years: Sequence[int] = DAILY_YEARS) -> Window:
     return days.shortened(train_years, len(days.series))
 
 
-def at_step(window: Window, step: str) -> Window:
-    """The window by month; or by day, with only the latest training years but all the test years."""
-    if step == "day":
-        return window.shortened(DAILY_YEARS[0], len(window.series))
-    return window.by_month()
-
-
-def training_origins(
-    window: Window, leads: Sequence[int], first: int, fewest: int = 24
-) -> np.ndarray:
-    """The origins from `first` on whose target at each lead is an observed training value.
-
-    A window with under `fewest` of them is refused.
-    """
-    origins = np.arange(first, window.n_train - max(leads))
-    observed = window.observed.notna().to_numpy()
-    origins = origins[observed[origins[:, None] + leads].all(axis=1)]
-    if len(origins) < fewest:
-        raise WavecastError(TOO_MANY_GAPS)
-    return origins
-
-
 def starting_point(values: np.ndarray, step: str) -> np.ndarray:
     """What a learner's output is added to: by day the newest values, and by month zero.
 
     Most of tomorrow's flow is today's, so a daily learner forecasts only the change.
     """
     return values if step == "day" else np.zeros_like(values)
-
-
-def lagged(x: np.ndarray, count: int) -> np.ndarray:
-    """For each step, its last `count` values on a last axis. Before the start they are zero."""
-    padded = np.concatenate([np.zeros((count - 1, *x.shape[1:])), x])
-    return sliding_window_view(padded, count, axis=0)
 
 
 def one_sided(values: np.ndarray, level: int, wavelet: str) -> np.ndarray:
@@ -161,7 +132,7 @@ class Study(ScaledStudy):
     @cached_property
     def training(self) -> np.ndarray:
         """The origins to learn from, which have a whole `memory` behind them."""
-        return training_origins(self.window, [self.lead], self.memory - 1)
+        return self.training_origins([self.lead], self.memory - 1, fewest=24)
 
     # The inputs
 
@@ -330,8 +301,11 @@ class Study(ScaledStudy):
 
 def _forecast(window: Window, leads: Leads, seed: int, hindsight: bool = False) -> pd.DataFrame:
     """Run every model at each step that is asked for."""
-    studies = {step: Study(at_step(window, step), seed=seed, hindsight=hindsight) for step in leads}
-    return join(study.forecasts(leads[step]) for step, study in studies.items())
+    tables = []
+    for step, wanted in leads.items():
+        study = Study(at_step(window, step, DAILY_YEARS[0]), seed=seed, hindsight=hindsight)
+        tables.append(study.forecasts(wanted))
+    return join(tables)
 
 
 _HYBRIDS = [

@@ -19,11 +19,11 @@ from threadpoolctl import threadpool_limits
 from wavecast_lib.evaluation import join
 from wavecast_lib.evaluation.method import Leads, Method, Model
 from wavecast_lib.evaluation.registry import register
-from wavecast_lib.papers.common import ScaledStudy
+from wavecast_lib.papers.common import ScaledStudy, lagged
 from wavecast_lib.records import Window
 from wavecast_lib.records.gaps import MOST_WEATHER_MISSING
 from wavecast_lib.studies import recipe_weather
-from wavecast_lib.studies.todays_methods import lagged, one_sided, training_origins
+from wavecast_lib.studies.todays_methods import one_sided
 
 MODELS = ["weather_wavelets", "weather_means", "weather_lags"]
 LEVELS = 6
@@ -78,7 +78,7 @@ class Study(ScaledStudy):
 
     def training(self, lead: int) -> np.ndarray:
         """The origins to learn from, which no boundary affects."""
-        return training_origins(self.window, [lead], reach(self.wavelet), fewest=100)
+        return self.training_origins([lead], reach(self.wavelet), fewest=100)
 
     def learn(self, model: str, lead: int, train: np.ndarray, asked: np.ndarray) -> np.ndarray:
         """Select a model's inputs with a small forest, and fit boosted trees. Nothing is tuned.
@@ -105,16 +105,15 @@ class Study(ScaledStudy):
         flows = np.maximum(self.x[self.window.origins()] + changes, 0)
         return self.tabulate(flows, model, variant, leads=[lead])
 
-    def run(self, model: str, lead: int) -> pd.DataFrame:
-        """One of the `MODELS` through the test years, as a table of forecasts."""
-        changes = self.learn(model, lead, self.training(lead), self.window.origins())
-        return self.table(changes, model, lead)
-
 
 def _forecast(window: Window, leads: Leads, seed: int, **settings: Any) -> pd.DataFrame:
     """Run the three models at each lead time."""
     study = Study(window, seed=seed, **settings)
-    return join(study.run(model, lead) for model, lead in product(MODELS, leads["day"]))
+    tables = []
+    for model, lead in product(MODELS, leads["day"]):
+        changes = study.learn(model, lead, study.training(lead), window.origins())
+        tables.append(study.table(changes, model, lead))
+    return join(tables)
 
 
 METHOD = Method(
