@@ -19,11 +19,10 @@ def test_write_check_and_notice_a_difference(toy, command, tidy, delaware, tmp_p
         stored="yes",
     )
     monkeypatch.setattr(
-        gauges, "listed_windows", lambda: pd.DataFrame([row, row | {"site": "lost"}])
+        replicate, "listed_windows", lambda: pd.DataFrame([row, row | {"site": "lost"}])
     )
     monkeypatch.setattr(results, "DATA", tmp_path)
-    for module in (gauges, replicate):
-        monkeypatch.setattr(module, "listed_rivers", pd.Series)
+    monkeypatch.setattr(replicate, "listed_rivers", pd.Series)
     monkeypatch.setenv("WAVECAST_DATA", str(tidy(delaware, "gauge").parent))
 
     assert command("replicate", "--out", tmp_path / "stored")[0] == 0
@@ -57,7 +56,9 @@ def test_a_changed_finding_or_a_lost_score_is_a_difference():
 def test_chapters_get_the_cores_and_the_cluster_that_were_asked_for(command, monkeypatch, tmp_path):
     asked = []
     row = dict(chapter="template", site="SPOTPY-fulda", start=None, test_start=None, end=None)
-    monkeypatch.setattr(gauges, "listed_windows", lambda: pd.DataFrame([row | {"stored": "yes"}]))
+    monkeypatch.setattr(
+        replicate, "listed_windows", lambda: pd.DataFrame([row | {"stored": "yes"}])
+    )
     monkeypatch.setattr(parallel, "_on_cluster", lambda work, *rest: asked.append(rest[1]) or ())
     monkeypatch.setattr(gauges, "to_store", lambda job, cores: asked.append(cores) or 1 / 0)
     command("replicate", "template", "--out", tmp_path, "--jobs", 1)

@@ -14,6 +14,7 @@ from wavecast_lib.errors import WavecastError, check_choice
 from wavecast_lib.paths import DATA, INSTALLED
 from wavecast_lib.records.services import downloads
 from wavecast_lib.records.sites import find
+from wavecast_lib.records.window import listed_windows
 
 
 def _out(args: Namespace) -> Path | None:
@@ -27,8 +28,11 @@ def _out(args: Namespace) -> Path | None:
 
 def _at_hand(chapters: list[str]) -> pd.DataFrame:
     """The `chapter`, `site` and any dates of each stored result whose record can be found."""
-    rivers = pd.DataFrame({"chapter": survey.NAME, "site": listed_rivers().index})
-    rows = pd.concat([gauges.listed_gauges(), rivers])
+    on_the_thirty = [
+        pd.DataFrame({"chapter": chapter, "site": listed_rivers().index})
+        for chapter in (gauges.WEATHER, survey.NAME)
+    ]
+    rows = pd.concat([listed_windows().query("stored == 'yes'"), *on_the_thirty])
     for chapter in chapters:
         check_choice("chapter with stored results called", chapter, rows.chapter.unique())
     rows = rows[rows.chapter.isin(chapters or rows.chapter)]
@@ -41,16 +45,8 @@ def _at_hand(chapters: list[str]) -> pd.DataFrame:
     return rows[~absent]
 
 
-def _study(args: Namespace, out: Path | None, workers: Workers) -> list[bool]:
-    """Do one of the `PLANS`. Returns whether each result went well."""
-    name = args.chapter[0]
-    runs.check_folders(name, out)
-    planned = runs.only_methods(runs.planned_runs(name, expand(args.site)), args.method)
-    return runs.carry_out(name, planned, args.check, out, workers)
-
-
 def _chapters(args: Namespace, out: Path | None, workers: Workers) -> list[bool]:
-    """Do chapters on their gauges, and the study across rivers. Returns the same."""
+    """Do chapters on their gauges, and the study across rivers. Returns whether each went well."""
     if args.site and args.chapter != [survey.NAME]:
         raise WavecastError(f"--site goes with {survey.NAME} alone; for a chapter use `run`.")
     own = pd.DataFrame({"chapter": survey.NAME, "site": expand(args.site)})
@@ -76,14 +72,18 @@ def main(args: Namespace) -> None:
     """Write the results under --out, or with --check compare them with the stored ones."""
     out = _out(args)
     alone = args.chapter[0] if len(args.chapter) == 1 else None
-    studies = [*PLANS, survey.NAME]
-    if alone not in studies and (args.method or set(args.chapter) & set(PLANS)):
+    if alone not in [*PLANS, survey.NAME] and (args.method or set(args.chapter) & set(PLANS)):
         raise WavecastError(
             f"Give each of {', '.join(PLANS)} on its own; only those and {survey.NAME} take --method."
         )
-    work = _study if alone in PLANS else _chapters
+    workers = Workers(args.jobs, args.scheduler)
     with downloads.batch() as limits:
-        good = work(args, out, Workers(args.jobs, args.scheduler))
+        if alone in PLANS:
+            runs.check_folders(alone, out)
+            planned = runs.only_methods(runs.planned_runs(alone, expand(args.site)), args.method)
+            good = runs.carry_out(alone, planned, args.check, out, workers)
+        else:
+            good = _chapters(args, out, workers)
     if not all(good):
         summary = f"{good.count(False)} of {len(good)} results could not be reproduced; see above."
         raise WavecastError("\n".join([summary, *downloads.when_to_resume(limits)]))

@@ -12,7 +12,7 @@ from wavecast_cli import Files
 from wavecast_cli.notebook.chapters import computation, read_chapter
 from wavecast_cli.notebook.job import pack, to_store
 from wavecast_cli.site_list import folder_name
-from wavecast_lib.benchmark import listed_rivers, tables
+from wavecast_lib.benchmark import tables
 from wavecast_lib.benchmark.study import Workers
 from wavecast_lib.chapter import TABLES, write_run
 from wavecast_lib.errors import WavecastError
@@ -21,18 +21,11 @@ from wavecast_lib.evaluation.scores import COLUMNS
 from wavecast_lib.folders import check_writable, write
 from wavecast_lib.jobs.parallel import attempt, in_kernels, progress
 from wavecast_lib.paths import DATA
-from wavecast_lib.records.window import listed_windows
 from wavecast_lib.results import Results, read_results, stored
 
 TOLERANCE = tables.Tolerance(0.005, 0.005)  # optimisers stop a little differently elsewhere
 WEATHER = "recipe_weather"  # the chapter that is stored for the thirty rivers
 FULLER = {"dwt_svr": {"trials": True}}  # parameters that an ordinary run is spared
-
-
-def listed_gauges() -> pd.DataFrame:
-    """A row for each stored result, with its `chapter`, its `site` and any dates."""
-    weather = pd.DataFrame({"chapter": WEATHER, "site": listed_rivers().index})
-    return pd.concat([listed_windows().query("stored == 'yes'"), weather])
 
 
 def with_findings(results: Results) -> pd.DataFrame:
@@ -122,9 +115,10 @@ def _judge(
 
 
 def carry_out(rows: pd.DataFrame, check: bool, out: Path | None, workers: Workers) -> list[bool]:
-    """Recompute some of `listed_gauges`, write them under any `out`, and say whether each went well.
+    """Recompute some stored results, write them under any `out`, and say whether each went well.
 
     Args:
+        rows: Each one's `chapter`, its `site` and any dates.
         check: Whether to compare them with the stored results.
     """
     if out:

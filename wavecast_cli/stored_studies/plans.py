@@ -67,10 +67,9 @@ class Plan:
         for name, trial in self.trials.items():
             leads = {step: each for step, each in trial.leads.items() if PER_YEAR[step] <= finest}
             if leads and not trial.skips(window):
-                years = trial.years(window)
                 yield Run(
                     trial.method,
-                    years,
+                    trial.years(window),
                     leads,
                     trial.seed,
                     measure=trial.measure,

@@ -172,15 +172,12 @@ def _differences(stored: Result | None, new: Result, tolerance: tables.Tolerance
     if not stored or stored["failed"]:
         return "nothing is stored"
     table = tables.differences(stored["scores"], new["scores"], tolerance)
-    faults = [
-        f"{name}: stored {old:.5g}, recomputed {value:.5g}"
-        for name, old, value in table[:40].itertuples()
-    ]
-    if len(table) > 40:
-        faults.append(f"and {len(table) - 40} more")
-    if faults and stored["record"] != new["record"]:
-        faults.append("your copy of the record differs from ours")
-    return "; ".join(faults)
+    if table.empty:
+        return ""
+    fault = f"{len(table)} values differ"
+    if stored["record"] != new["record"]:
+        fault += "; your copy of the record differs from ours"
+    return f"{fault}\n{table.to_string(max_rows=40)}"
 
 
 def check_folders(name: str, out: Path | None) -> None:
