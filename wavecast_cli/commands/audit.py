@@ -5,7 +5,6 @@ import signal
 import sys
 import tempfile
 from argparse import Namespace
-from dataclasses import fields
 from pathlib import Path
 
 from wavecast_cli.script_audit import placing
@@ -36,10 +35,10 @@ def _inside(path: Path, home: Path) -> Path:
 
 def _options(args: Namespace, home: Path, data: DataFile) -> Options:
     """The options, checked before any run, with the paths and the data's columns settled."""
-    given = {field.name: getattr(args, field.name) for field in fields(Options)}
-    given["data"] = _inside(args.data, home)
-    given["forecasts"] = args.forecasts and _inside(args.forecasts, home)
-    if given["data"] == given["forecasts"] or (args.report and args.report.suffix != ".html"):
+    options = Options(**vars(args))
+    options.data = _inside(args.data, home)
+    options.forecasts = args.forecasts and _inside(args.forecasts, home)
+    if options.data == options.forecasts or (args.report and args.report.suffix != ".html"):
         raise WavecastError("Give --data, any --forecasts and any --report (.html) a file each.")
     if args.predicted and not args.forecasts:
         raise WavecastError("--predicted names a column of the file that --forecasts gives.")
@@ -50,16 +49,16 @@ def _options(args: Namespace, home: Path, data: DataFile) -> Options:
     if not args.minutes > 0:
         raise WavecastError("--minutes must be above zero.")
     if args.words[0].endswith(".ipynb"):
-        given["words"] = [str(_inside(args.words[0], home))]
+        options.words = [str(_inside(args.words[0], home))]
 
     places = data.places
     likely = [name for name in places if meaning(name) == "flow"] or list(data.table)
-    given["column"] = data.original(named(args.column or likely[0], places, "--column"))
+    options.column = data.original(named(args.column or likely[0], places, "--column"))
     known = [named(name.strip(), places, "--known") for name in args.known.split(",") if name]
-    given["known"] = [data.original(name) for name in known]
-    if given["column"] in given["known"]:
-        raise WavecastError(f"{given['column']!r} is being forecast, so it cannot be --known.")
-    return Options(**given)
+    options.known = [data.original(name) for name in known]
+    if options.column in options.known:
+        raise WavecastError(f"{options.column!r} is being forecast, so it cannot be --known.")
+    return options
 
 
 def main(args: Namespace) -> int:

@@ -115,9 +115,7 @@ def by_experiment(forecasts: Forecasts) -> str:
 
 def is_choice(forecasts: Forecasts) -> bool:
     """Whether, in all the runs so far, the first forecast has jumped among a few values."""
-    values = []
-    for trial in forecasts.trials():
-        first = forecasts.origins.argmin()
-        if trial.moved[first] and trial.early[first]:
-            values.append(trial.values[first])
+    first = forecasts.origins.argmin()
+    trials = forecasts.trials()
+    values = [trial.values[first] for trial in trials if trial.moved[first] and trial.early[first]]
     return 0 < len(set(values)) <= len(values) / 3

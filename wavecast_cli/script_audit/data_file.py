@@ -1,7 +1,6 @@
 """A script's data, read and written back in its own layout."""
 
 import io
-from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import permutations
@@ -24,7 +23,7 @@ from wavecast_lib.records.files import (
 )
 
 MOST_COLUMNS = 200  # among which to look for shifted copies
-Edits = dict[int, dict[int, str]]  # new texts, by their line and their place in it
+Edits = dict[tuple[int, int], str]  # new texts, by their line and their place in it
 
 
 @dataclass(frozen=True)
@@ -58,14 +57,14 @@ class DataFile:
 
     def with_values(self, table: pd.DataFrame) -> bytes:
         """The file, with the cells that differ in `table` rewritten and all else as it was."""
-        edits: Edits = defaultdict(dict)
+        edits: Edits = {}
         changes = table.mask(table == self.table)
         for name, real in self.whole.items():
             original, lag = self.copies.get(name, (name, 0))
             values = changes[original].shift(lag)
             new = values.notna() & real.notna()
             for row, text in zip(np.flatnonzero(new), self._text(name, values[new]), strict=True):
-                edits[self.lines[row]][self.places[name] + self.along[row]] = text
+                edits[self.lines[row], self.places[name] + self.along[row]] = text
         if not edits:
             return self.content
         return self._as_text(edits) if self.sheet.separator else self._as_workbook(edits)
@@ -74,18 +73,18 @@ class DataFile:
         wide = self.content[:2] in (b"\xff\xfe", b"\xfe\xff")
         code = ("utf-16", "strict") if wide else ("utf-8", "surrogateescape")
         lines = io.StringIO(self.content.decode(*code), newline="").readlines()
-        for n, cells in edits.items():
-            lines[n] = self._edited_line(lines[n], self.sheet.rows[n], cells)
+        for n in {n for n, _ in edits}:
+            lines[n] = self._edited_line(lines[n], n, edits)
         return "".join(lines).encode(*code)
 
-    def _edited_line(self, line: str, cells: list[str], edits: dict[int, str]) -> str:
-        """The line with some of its cells replaced, by their places."""
+    def _edited_line(self, line: str, n: int, edits: Edits) -> str:
+        """The file's line `n`, with those of its cells replaced that have edits."""
         done = 0  # how much of the line has been dealt with
-        for place, old in enumerate(cells):
+        for place, old in enumerate(self.sheet.rows[n]):
             start = line.find(old, done)
             if start < 0:  # a word in another code page
                 continue
-            stop, new = start + len(old), edits.get(place, old)
+            stop, new = start + len(old), edits.get((n, place), old)
             if self.sheet.separator == " ":  # grow into the spaces, so that the columns stay put
                 start -= min(max(0, len(new) - len(old)), max(0, start - done - 1))
                 new = new.rjust(stop - start)
@@ -97,9 +96,8 @@ class DataFile:
         import openpyxl
 
         book, out = openpyxl.load_workbook(io.BytesIO(self.content), data_only=True), io.BytesIO()
-        for n, cells in edits.items():
-            for place, text in cells.items():
-                book[self.sheet.name].cell(n + 1, place + 1, float(text))
+        for (n, place), text in edits.items():
+            book[self.sheet.name].cell(n + 1, place + 1, float(text))
         book.save(out)
         return out.getvalue()
 

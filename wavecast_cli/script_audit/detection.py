@@ -19,6 +19,7 @@ from wavecast_cli.script_audit.runs import Enough, Script
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.evaluation.audit import Audit, audit
 from wavecast_lib.evaluation.audit.report import CANNOT_TELL, FOUND
+from wavecast_lib.records.steps import DAY
 from wavecast_lib.records.words import listed
 
 FEWEST_ROWS = 12  # of a test
@@ -180,7 +181,7 @@ def _by_its_dates(forecasts: Forecasts) -> Finding:
         _check_pass(forecasts, report)
         return Finding(forecasts, report=report)
     _say(str(report).splitlines()[0])
-    step = forecasts.data.index.diff().median() / pd.Timedelta(days=1)
+    step = forecasts.data.index.diff().median() / DAY
     days = report.table.reach.max() + step - min(1, step)  # from the end of the origin's period
     return Finding(forecasts, max(1, round(days / step)), report=report)
 

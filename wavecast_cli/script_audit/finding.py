@@ -14,6 +14,7 @@ from wavecast_cli.script_audit.runs import Script
 from wavecast_lib import plots
 from wavecast_lib.evaluation import Audit, nse
 from wavecast_lib.plots.style import literal, styled
+from wavecast_lib.records.steps import DAY
 from wavecast_lib.records.words import series
 
 LIMITS = (
@@ -107,7 +108,7 @@ class Finding:
         """The paragraphs after the scores: any leak's size and cause, and what was judged."""
         if not self.reach:
             return [self._reading()]
-        daily = self.forecasts.data.index.diff().median() == pd.Timedelta(days=1)
+        daily = self.forecasts.data.index.diff().median() == DAY
         unit = "day" if self.forecasts.script.data.dated and daily else "step"
         far = f"1 {unit}" if self.reach == 1 else f"{self.reach:,} {unit}s"
         gains = [_gains(self.size)] if len(self.size.sample) >= FEWEST else []

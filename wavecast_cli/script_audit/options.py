@@ -1,13 +1,12 @@
 """The options of `wavecast audit`, and the columns that they name."""
 
-from dataclasses import dataclass
+from argparse import Namespace
 from pathlib import Path
 
 from wavecast_lib.errors import unknown
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(Namespace):
     """The manual describes each. `column` and `known` are headings, and the paths are relative."""
 
     words: list[str]

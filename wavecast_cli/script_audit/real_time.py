@@ -134,10 +134,8 @@ def _to_score(forecasts: Forecasts) -> Forecasts:
     return replace(forecasts, judged=rows[np.argsort(forecasts.rows.target[rows])])
 
 
-def _fillers_wanted(forecasts: Forecasts, leaks: bool) -> int:
-    """Both for a leak, if they differ from the last origin on. Without a leak, one is enough."""
-    if not leaks:
-        return 1
+def _distinct_fillers(forecasts: Forecasts) -> int:
+    """How many of the fillers give different data from the last origin on."""
     script = forecasts.script
     first, second = (_withheld(script.data, forecasts.origins[-1], name) for name in FILLERS)
     if not first.equals(second):
@@ -189,7 +187,7 @@ def measure(forecasts: Forecasts, leaks: bool) -> Size:
     whole["As written"] = _as_flows(forecasts, forecasts.given(forecasts.data))
     whole["Persistence"] = script.series.ffill().bfill().to_numpy()[forecasts.origins]
 
-    wanted = _fillers_wanted(forecasts, leaks)
+    wanted = _distinct_fillers(forecasts) if leaks else 1  # without a leak, one is enough
     if script.sample is None:  # so that every model shares the same runs
         script.sample = np.clip(script.runs_left // wanted, 0, script.options.origins)
     evenly = np.unique(np.linspace(0, len(whole) - 1, script.sample).round().astype(int))
