@@ -123,6 +123,24 @@ def test_only_the_changed_cells_of_the_data_are_rewritten(tmp_path, text):
 
 
 @pytest.mark.parametrize(
+    ("line", "column"),
+    [
+        ("01013500 2001 01 {:02} {:8.2f} A\n", "flow"),
+        ("2001 1{:2}    1.0000    2.0000{:10.4f}    5.0000    1.0000\n", "flow_mm"),
+    ],
+    ids=["CAMELS", "MOPEX"],
+)
+def test_a_data_sets_own_layout_is_written_back_with_its_widths(tmp_path, line, column):
+    def text(more):
+        return "".join(line.format(day, more + 1.1237 * day) for day in range(1, 32))
+
+    (path := tmp_path / "data.txt").write_bytes(text(0).encode())
+    file = read_data(path, None)
+    larger = file.table.assign(**{column: file.table[column] + 100})
+    assert file.with_values(larger).decode() == text(100)
+
+
+@pytest.mark.parametrize(
     ("text", "names"),
     [
         ("# obs sim\n1.5e+00 2\n2.5 3\n4.5 1\n", ["obs", "sim"]),

@@ -67,7 +67,7 @@ class DataFile:
                 edits[self.lines[row], self.places[name] + self.along[row]] = text
         if not edits:
             return self.content
-        return self._as_text(edits) if self.sheet.separator else self._as_workbook(edits)
+        return self._as_workbook(edits) if self.sheet.name else self._as_text(edits)
 
     def _as_text(self, edits: Edits) -> bytes:
         wide = self.content[:2] in (b"\xff\xfe", b"\xfe\xff")
@@ -85,7 +85,8 @@ class DataFile:
             if start < 0:  # a word in another code page
                 continue
             stop, new = start + len(old), edits.get((n, place), old)
-            if self.sheet.separator == " ":  # grow into the spaces, so that the columns stay put
+            if self.sheet.separator == " " or self.sheet.layout:
+                # Grow into the spaces, so that the columns stay put.
                 start -= min(max(0, len(new) - len(old)), max(0, start - done - 1))
                 new = new.rjust(stop - start)
             line = line[:start] + new + line[stop:]
