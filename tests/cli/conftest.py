@@ -1,7 +1,9 @@
+import io
 import os
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from functools import cache
 
 import pytest
@@ -79,6 +81,20 @@ def toy(tmp_path, monkeypatch):
     (folder / "toy.py").write_text(TOY)
     monkeypatch.setattr(chapters, "NOTEBOOKS", folder)
     return folder / "toy.py"
+
+
+@pytest.fixture
+def into_closed_pipe():
+    """Run `wavecast` with its output piped to a reader that has left, and return its exit status."""
+
+    def run(*arguments):
+        reader, writer = os.pipe()
+        os.close(reader)
+        unbuffered = io.TextIOWrapper(io.FileIO(writer, "w"), "utf-8", write_through=True)
+        with unbuffered, redirect_stdout(unbuffered):
+            return main([str(argument) for argument in arguments])
+
+    return run
 
 
 @pytest.fixture

@@ -56,6 +56,18 @@ def folder(tmp_path):
     return tmp_path / "runs" / "toy" / "USGS-12304500"
 
 
+def test_a_closed_pipe_leaves_no_batch_incomplete(quick, into_closed_pipe, tmp_path):
+    sites = ["--site=12304500", "--site=01440000"]
+    assert into_closed_pipe("run", "toy", *sites, "--out", tmp_path) == 141
+    assert (tmp_path / "toy/index.html").is_file() and not list(tmp_path.rglob("INCOMPLETE.txt"))
+
+
+def test_a_closed_pipe_does_not_stop_the_papers(into_closed_pipe, tmp_path):
+    sites = ["--site=absent", "--site=missing"]
+    assert into_closed_pipe("run", "papers", *sites, "--out", tmp_path) == 141
+    assert (tmp_path / "papers/index.html").is_file()
+
+
 def on_replacing(monkeypatch, name, act):
     replace = os.replace
 

@@ -194,6 +194,13 @@ def test_the_page_and_the_naive_forecast(command, tidy, delaware, tmp_path):
     assert "<img" in (tmp_path / "next.html").read_text(encoding="utf-8")
 
 
+def test_a_closed_pipe_costs_no_file(into_closed_pipe, tidy, delaware, tmp_path):
+    flow = delaware["2015":].resample("MS").mean()
+    page, table = tmp_path / "next.html", tmp_path / "next.csv"
+    assert into_closed_pipe("forecast", tidy(flow), "--report", page, "--out", table) == 141
+    assert page.is_file() and len(pd.read_csv(table)) == 3
+
+
 def test_a_record_that_runs_into_the_future_is_refused(command, tidy, delaware):
     flow = delaware["2015":].resample("MS").mean().shift(1200, "MS")
     status, _, error = command("forecast", tidy(flow))

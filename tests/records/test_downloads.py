@@ -202,11 +202,11 @@ def test_forecast_renews_an_old_download_if_it_can(server, command, monkeypatch,
     if state == "refused":
         server.faults["daily"] = [403]
 
-    status, output, _ = command("forecast", SITE)
+    status, output, error = command("forecast", SITE)
     end = "2001-02-28" if state == "old" else "2001-01-31"
     assert status == 0 and f"record ends on {end}" in " ".join(output.split())
     assert bool(server.asked) == (state in ("old", "refused"))
-    assert ("HTTP 403" in output) == (state == "refused")
+    assert ("HTTP 403" in error) == (state == "refused")
 
 
 def test_an_interrupted_write_leaves_nothing(server, monkeypatch):

@@ -1,6 +1,5 @@
 """`wavecast forecast`: the next days and months, in words and a table."""
 
-import textwrap
 from argparse import Namespace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,6 +10,7 @@ from wavecast_cli import outlook_report
 from wavecast_cli.any_method import find_method
 from wavecast_cli.commands import reading
 from wavecast_cli.outlook import outlook
+from wavecast_cli.terminal import tell
 from wavecast_lib.benchmark.own_methods import reads_other_columns
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.folders import check_writable, write_file
@@ -29,7 +29,7 @@ def _newest_file(site: str, refresh: bool) -> Path:
         try:
             return locate(site, refresh=True)
         except WavecastError as error:
-            print(textwrap.fill(f"The download of {retrieved} is used. {error}", 100))
+            tell(f"The download of {retrieved} is used. {error}")
     return path
 
 
@@ -56,8 +56,8 @@ def main(args: Namespace) -> None:
     record = load(path, **reading(args), others=bool(method and reads_other_columns(method)))
     with threadpool_limits(1):  # the leads already share the cores
         made = outlook(record, args.weather, method, label, args.step)
-    print(outlook_report.as_text(made))
     if args.report:
         write_file(args.report, outlook_report.as_page(made))
     if args.out:
         write_file(args.out, as_csv(made.forecasts))
+    print(outlook_report.as_text(made))  # last, since a closed pipe ends the command

@@ -64,11 +64,11 @@ def _tell_answer(site: str, folder: Path, briefly: bool) -> None:
 
 def _run(
     chapter: str, pairs: list[str], sites: list[str], args: Namespace
-) -> tuple[Batch, list[str]]:
+) -> tuple[Batch, list[Path], list[str]]:
     """Run one chapter on the sites that are not up to date. Several, or a list, get an overview.
 
     Returns:
-        The batch, and the lines that say what failed, if anything did.
+        The batch, the pages that it has, and the lines that say what failed, if anything did.
     """
     parameters = parse_parameters(runnable(chapter), pairs)
     many = len(sites) > 1 or args.site[0].startswith("@") or os.path.isdir(args.site[0])
@@ -84,20 +84,22 @@ def _run(
             if many and not isinstance(outcome, WavecastError):
                 mark_incomplete(out)  # until its overview agrees with its sites again
             batch.save(job, outcome)
+    if many:
+        write_results(overview(batch), out)
 
+    pages = []
     for job in batch.jobs():
         folder = batch.folder_of(job)
         if args.chapter != "papers":  # whose own page has the answers
             _tell_answer(job.site, folder, briefly=many)
-        print(folder / "report.html")
+        pages.append(folder / "report.html")
     if not many:
-        return batch, list(batch.failed().values())
-    write_results(overview(batch), out)
-    print(out / "index.html")
+        return batch, pages, list(batch.failed().values())
+    pages.append(out / "index.html")
     lines = [f"{site}: {reason}" for site, reason in batch.failed().items()]
     if lines:
         lines += [f"{len(lines)} of {len(sites)} sites failed.", *downloads.when_to_resume(limits)]
-    return batch, lines
+    return batch, pages, lines
 
 
 def _run_papers(pairs: list[str], sites: list[str], args: Namespace) -> list[str]:
@@ -109,14 +111,16 @@ def _run_papers(pairs: list[str], sites: list[str], args: Namespace) -> list[str
     out = args.out / "papers"
     check_writable(out, names=["index.html"])
     batches = []
+    pages = []
     failures = []
     for chapter in PAPERS:
         own = [pair for name, pair in names.items() if name in known[chapter]]
-        batch, lines = _run(chapter, own, sites, args)
+        batch, written, lines = _run(chapter, own, sites, args)
         batches.append(batch)
+        pages += written
         failures += [f"{PAPERS[chapter]} could not run. {line}" for line in lines]
     write_results({"index.html": papers_page(batches)}, out)
-    print(out / "index.html")
+    print(*pages, out / "index.html", sep="\n")  # only now, since a closed pipe ends the command
     if not any(batch.jobs() for batch in batches):
         return failures
     tell(*failures)
@@ -130,6 +134,8 @@ def main(args: Namespace) -> None:
     if args.chapter == "papers":
         failures = _run_papers(pairs, sites, args)
     else:
-        _, failures = _run(args.chapter, pairs, sites, args)
+        _, pages, failures = _run(args.chapter, pairs, sites, args)
+        for page in pages:
+            print(page)
     if failures:
         raise WavecastError("\n".join(failures))
