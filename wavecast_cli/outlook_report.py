@@ -114,14 +114,17 @@ def _tables(made: Outlook, step: str) -> list[tuple[pd.DataFrame, str]]:
     forecast = pd.DataFrame(dates | {"Forecast": written("forecast")})
     for level in (80, 95):
         forecast[f"{level}% range"] = written(f"lower_{level}") + " to " + written(f"upper_{level}")
+    forecast = forecast.fillna("")
     if "gain" not in rows:
-        return [(forecast.fillna(""), f"{INTERVALS_KEY} {NO_SKILL}")]
+        return [(forecast, f"{INTERVALS_KEY} {NO_SKILL}")]
     skill = rows.dropna(subset="high_count")
-    test = pd.DataFrame(dates | {"Naive": written("naive")})
-    test["Gain"] = skill.gain.map("{:+z.0%}".format) + np.where(skill.p < LEVEL, "*", " ")
-    test["Held"] = written("held", ".0%")
-    test["Held when high"] = written("held_high", ".0%")
-    return [(forecast.fillna(""), INTERVALS_KEY), (test.fillna(""), _test_key(skill, step))]
+    test = dates | {
+        "Naive": written("naive"),
+        "Gain": skill.gain.map("{:+z.0%}".format) + np.where(skill.p < LEVEL, "*", " "),
+        "Held": written("held", ".0%"),
+        "Held when high": written("held_high", ".0%"),
+    }
+    return [(forecast, INTERVALS_KEY), (pd.DataFrame(test).fillna(""), _test_key(skill, step))]
 
 
 @styled()

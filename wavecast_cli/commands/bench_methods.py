@@ -1,7 +1,6 @@
 """The `methods.md` of `wavecast bench`."""
 
 from wavecast_cli.notebook.methods_text import (
-    CITED,
     SCORES,
     as_markdown,
     methods_page,
@@ -9,7 +8,6 @@ from wavecast_cli.notebook.methods_text import (
 )
 from wavecast_lib.benchmark.on_rivers import Bench
 from wavecast_lib.evaluation import Method
-from wavecast_lib.jobs.freshness import versions
 from wavecast_lib.records.steps import PLURAL
 from wavecast_lib.records.words import series
 
@@ -28,7 +26,7 @@ def _item(method: Method) -> str:
 def methods_text(bench: Bench) -> str:
     """What was run, in Markdown."""
     if not bench.scored:
-        return methods_page(["No record could be read."], versions(), CITED)
+        return methods_page(["No record could be read."], [])
     records = []
     asked = set()
     succeeded = set()
@@ -55,4 +53,4 @@ def methods_text(bench: Bench) -> str:
         f"{SCORES} {POOLED}" if len(bench.scored) > 1 else SCORES,
     ]
     cited = [key for method in ran for key in method.cites]
-    return methods_page(paragraphs, versions(), [*cited, *CITED])
+    return methods_page(paragraphs, cited)

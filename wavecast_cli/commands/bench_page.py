@@ -10,7 +10,7 @@ from wavecast_cli.pages import current_figure, render
 from wavecast_lib import plots
 from wavecast_lib.benchmark import Forecast, Scores, pool
 from wavecast_lib.benchmark.on_rivers import MOST_DRAWN, Bench, ScoredRiver
-from wavecast_lib.evaluation import pick, ranking
+from wavecast_lib.evaluation import pick, ranking, score_table
 from wavecast_lib.evaluation.chance import LEVEL
 from wavecast_lib.evaluation.method import PART, labels
 from wavecast_lib.evaluation.ranking import is_baseline
@@ -18,6 +18,8 @@ from wavecast_lib.plots.answer import YEARS_DRAWN
 from wavecast_lib.plots.names import called
 from wavecast_lib.plots.sentences import NOTHING
 from wavecast_lib.records.words import three_figures
+
+MOST_GAIN = 100  # per cent, since no error falls by more
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ def _cell(value: float, form: str = "{:+z.1%}") -> str:
 
 
 def _interval(pooled: pd.Series) -> str:
-    within = _cell(pooled.low, " ({:z.1f} to ") + _cell(pooled.high, "{:z.1f})")
+    within = _cell(pooled.low, " ({:z.1f} to ") + _cell(min(pooled.high, MOST_GAIN), "{:z.1f})")
     return _cell(pooled["median"], "{:+z.1f}%") + within
 
 
@@ -87,14 +89,15 @@ def _could_be_best(forecasts: pd.DataFrame) -> dict[str, str]:
     return verdicts | {p.index[0]: "yes"}
 
 
-def _river_ranking(rows: pd.DataFrame, forecasts: pd.DataFrame, names: Names) -> Ranking:
-    """From one river's scores and forecasts at one lead time."""
-    step, lead = rows.step.iloc[0], rows.lead.iloc[0]
+def _river_ranking(
+    rows: pd.DataFrame, forecasts: pd.DataFrame, step: str, lead: int, names: Names
+) -> Ranking:
+    """From one river's scores and forecasts at one step and lead time."""
     when = plots.ahead(step, lead)
-    if pick(rows, metric="nse").value.isna().all():
+    plain = score_table(rows.assign(model=labels), "model", "metric", metric=["rmse", "nse", "kge"])
+    if plain.nse.isna().all():
         return Ranking(when)
-    errors = pick(rows, metric="rmse")
-    order = errors.value.set_axis(labels(errors)).sort_index().sort_values().index
+    order = plain.rmse.sort_values().index
     scores = Scores(rows)
     standalones = _standalones(rows)
     could_be_best = _could_be_best(forecasts)
@@ -103,14 +106,14 @@ def _river_ranking(rows: pd.DataFrame, forecasts: pd.DataFrame, names: Names) ->
         forecast = Forecast(label, step, lead)
         standalone = standalones.get(label, "")
 
-        def value(metric: str, reference: str = "") -> float:
+        def value(metric: str, reference: str) -> float:
             return scores.values(forecast, metric, reference).item()
 
         return {
             "Model": names.of(label),
-            "RMSE": three_figures(value("rmse")),
-            "NSE": _cell(value("nse"), "{:z.3f}"),
-            "KGE": _cell(value("kge"), "{:z.3f}"),
+            "RMSE": three_figures(plain.rmse[label]),
+            "NSE": _cell(plain.nse[label], "{:z.3f}"),
+            "KGE": _cell(plain.kge[label], "{:z.3f}"),
             "Could be best": could_be_best.get(label, ""),
             "Gain over the best baseline": _cell(scores.skill(forecast, "best").item() / 100),
             "At high flow": _cell(value("skill_high", "damped_anomaly")),
@@ -141,12 +144,12 @@ def _to_draw(
 
 def _river_section(river: ScoredRiver, names: Names) -> dict[str, Any]:
     """One river's description, hydrographs and rankings."""
-    forecasts = river.forecasts.assign(model=labels).dropna(subset="observed")
+    forecasts = river.forecasts.assign(model=labels, variant="").dropna(subset="observed")
     rankings = []
     drawn = {}
     for lead, rows in river.scores.groupby("lead"):
         at_lead = pick(forecasts, lead=lead)
-        ranked = _river_ranking(rows, at_lead.assign(variant=""), names)
+        ranked = _river_ranking(rows, at_lead, river.step, lead, names)
         rankings.append(ranked)
         if ranked.rows:
             drawn[ranked.when] = _to_draw(at_lead, ranked.rows, river.step, names)
@@ -157,14 +160,9 @@ def _river_section(river: ScoredRiver, names: Names) -> dict[str, Any]:
     return {"river": river, "figure": figure, "rankings": rankings}
 
 
-def _pooled_gain(skill: pd.Series) -> pd.Series:
-    pooled = pool(skill)
-    pooled["high"] = min(pooled.high, 100)  # no error falls by more
-    return pooled
-
-
 def _gains_figure(gains: pd.DataFrame) -> str:
     ax = plots.panels(height=1 + 0.24 * len(gains))
+    gains = gains.clip(upper=MOST_GAIN)
     plots.medians(gains, ax, xlabel="Median gain over the best baseline (%), with its 95% interval")
     reach = max(10, 1.5 * gains["median"].abs().quantile(0.8), 1.2 * gains["median"].max())
     ax.set_xlim(-reach, reach)
@@ -175,9 +173,7 @@ def _pooled_ranking(rows: pd.DataFrame, step: str, lead: int, names: Names) -> R
     """From all rivers' scores at one step and lead time."""
     when = plots.ahead(step, lead)
     scores = Scores(rows)
-    forecasts = {label: Forecast(label, step, lead) for label in sorted(set(labels(rows)))}
-    pooled = {label: _pooled_gain(scores.skill(each, "best")) for label, each in forecasts.items()}
-    gains = pd.DataFrame(pooled).T.query("rivers > 0")
+    gains = scores.pooled(sorted(set(labels(rows))), "best", step, lead=lead).query("rivers > 0")
     if gains.empty:
         return Ranking(when)
     # Medians over different rivers cannot be compared, so the incomplete come last.
@@ -187,16 +183,17 @@ def _pooled_ranking(rows: pd.DataFrame, step: str, lead: int, names: Names) -> R
 
     table = {}
     for label, gain in gains.iterrows():
+        forecast = Forecast(label, step, lead)
         standalone = standalones.get(label, "")
-        over_standalone = 100 * scores.values(forecasts[label], "skill", standalone)
+        over_standalone = 100 * scores.values(forecast, "skill", standalone)
         table[label] = {
             "Model": names.of(label),
             "Rivers": f"{gain.rivers:.0f}",
-            "NSE": _cell(scores.values(forecasts[label], "nse").median(), "{:z.3f}"),
+            "NSE": _cell(scores.values(forecast, "nse").median(), "{:z.3f}"),
             "Gain over the best baseline": _interval(gain),
             "Rivers won": f"{gain.won:.0f}%",
             "Standalone model": names.of(standalone),
-            "Gain over it": _interval(_pooled_gain(over_standalone)),
+            "Gain over it": _interval(pool(over_standalone)),
         }
     answer = names.answer(when, whole, "largest median gain")
     figure = _gains_figure(gains.rename(names.of))
@@ -215,11 +212,6 @@ def bench_page(bench: Bench) -> tuple[bytes, list[str]]:
     else:
         rankings = sections[0]["rankings"] if sections else []
 
-    problems = {
-        "Failed": bench.failures(),
-        "Left out": bench.omissions(),
-        "Not matched": [f"{river.site}: {river.unmatched}" for river in rivers if river.unmatched],
-    }
     page = render(
         "bench.html",
         "Methods ranked on 1 river"
@@ -229,7 +221,6 @@ def bench_page(bench: Bench) -> tuple[bytes, list[str]]:
         several=several,
         rankings=rankings,
         sections=sections,
-        problems=problems,
         names=names,
         nothing=NOTHING,
     )

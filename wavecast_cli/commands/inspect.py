@@ -4,6 +4,7 @@ import json
 from argparse import Namespace
 from pathlib import Path
 
+from wavecast_cli.commands import reading
 from wavecast_lib.errors import WavecastError
 from wavecast_lib.folders import check_writable
 from wavecast_lib.records import Record
@@ -37,7 +38,7 @@ def _draw(record: Record, file: Path, source: Path) -> None:
 def main(args: Namespace) -> None:
     """Print what was read from a site's file, and draw it if that is asked for."""
     path = locate(args.site, args.refresh)
-    record = load(path, args.unit, args.column, args.dates)
+    record = load(path, **reading(args))
     facts = record.summary()
     if args.plot:
         _draw(record, args.plot, path)

@@ -36,15 +36,13 @@ def _perform_all(
     jobs: list[Job], limit: int | None, scheduler: str | None
 ) -> Iterator[tuple[Job, Files | WavecastError]]:
     """Each job with its files or its error, as they finish, under a progress bar."""
-    if scheduler:
-        outcomes = in_kernels(perform, jobs, limit, scheduler)
-        yield from progress(jobs[0].chapter, "site", outcomes, len(jobs))
-        return
     cells = len(code_cells(jobs[0].notebook)) + 4  # the set-up, parameters, answer and watch
     with progress(jobs[0].chapter, "cell", total=cells * len(jobs)) as bar:
-        work = partial(perform, on_cell=bar.update)
-        for count, outcome in enumerate(in_kernels(work, jobs, limit, None), 1):
+        work = perform if scheduler else partial(perform, on_cell=bar.update)
+        for count, outcome in enumerate(in_kernels(work, jobs, limit, scheduler), 1):
             bar.set_postfix_str(f"{count} of {len(jobs)} sites", refresh=False)
+            if scheduler:  # a cluster reports only whole sites
+                bar.update(cells)
             yield outcome
 
 

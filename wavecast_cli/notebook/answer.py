@@ -1,7 +1,8 @@
 """What a run found on its river, in a few sentences and two figures. It heads the run's report."""
 
 import os
-from pathlib import Path
+from collections import defaultdict
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -24,39 +25,51 @@ from wavecast_lib.records.words import typeset
 from wavecast_lib.results import read_results
 
 Lead = int | str  # or "all", where a run scores its leads together
-Rankings = dict[str, dict[Lead, pd.DataFrame]]  # by step, and then by lead
 
 
-def _rankings(causal: pd.DataFrame, pooled: bool) -> Rankings:
+class Contest(NamedTuple):
+    """The forecasts at one step and lead, in which a model is named as in their ranking."""
+
+    rows: pd.DataFrame
+    ranked: pd.DataFrame
+    step: str
+    lead: Lead
+
+
+Contests = dict[str, dict[Lead, Contest]]  # by step, and then by lead
+
+
+def _contests(causal: pd.DataFrame, pooled: bool) -> Contests:
     """The models in order of RMSE, wherever that can be judged. `pooled` joins the leads."""
-    rankings: Rankings = {}
+    contests: Contests = defaultdict(dict)
     for step, rows in causal.groupby("step", sort=False):
         headline = pick(rows, variant=RANKED)
         if not headline.model.map(is_baseline).all():
             rows = headline
+        rows = rows.assign(model=labels, variant="")
         groups = [("all", rows)] if pooled else rows.groupby("lead")
         for lead, group in groups:
             ranked = ranking(group, pooled)
             if ranked.nse.notna().any():
-                rankings.setdefault(str(step), {})[lead] = ranked
-    return rankings
+                contests[step][lead] = Contest(group, ranked, step, lead)
+    return contests
 
 
-def _say_winners(step: str, by_lead: dict[Lead, pd.DataFrame]) -> None:
+def _say_winners(step: str, by_lead: dict[Lead, Contest]) -> None:
     """A paragraph on the first lead, and one on the last that names the winners in between."""
     first, *later = by_lead
-    say(standing(by_lead[first], step, first))
+    say(standing(by_lead[first].ranked, step, first))
     if not later:
         return
     *middle, last = later
     won: dict[str, list[str]] = {}
     for lead in middle:
-        won.setdefault(called(by_lead[lead].index[0]), []).append(str(lead))
+        won.setdefault(called(by_lead[lead].ranked.index[0]), []).append(str(lead))
     between = ""
     if won:
         winners = "; ".join(f"{model} at {', '.join(leads)}" for model, leads in won.items())
         between = f"In between, the winner is {winners} {PLURAL[step]}."
-    say(standing(by_lead[last], step, last), between)
+    say(standing(by_lead[last].ranked, step, last), between)
 
 
 @styled()
@@ -72,21 +85,15 @@ def _draw(rows: pd.DataFrame, step: str, lead: Lead, unit: str) -> None:
     key_above([ax])
 
 
-def _show_evidence(
-    causal: pd.DataFrame, rankings: Rankings, unit: str, own: pd.DataFrame | None
-) -> None:
+def _show_evidence(contests: Contests, unit: str, own: pd.DataFrame | None) -> None:
     """The strongest warning, two figures, and tables for each step's first and last lead.
 
     The hydrograph has the rows of a reader's `own` model, or else the best model and baseline.
     """
-    labelled = causal.assign(model=labels(causal), variant="")
     ends = []
-    for step, by_lead in rankings.items():
-        for lead in sorted({min(by_lead), max(by_lead)}):
-            rows = pick(labelled, step=step, model=list(by_lead[lead].index))
-            if lead != "all":
-                rows = pick(rows, lead=lead)
-            ends.append((rows, by_lead[lead], step, lead))
+    for by_lead in contests.values():
+        first, *later = by_lead.values()
+        ends += [first, *later[-1:]]
 
     _, warning = max(fragility.warning(*end) for end in ends)
     if warning:
@@ -98,7 +105,7 @@ def _show_evidence(
     else:
         first = own.sort_values("lead", kind="stable").iloc[0]
         _draw(own, first.step, lead if lead == "all" else first.lead, unit)
-    ranks({step: each[lead] for step, each in rankings.items() if lead in each}, unit, lead)
+    ranks({step: each[lead].ranked for step, each in contests.items() if lead in each}, unit, lead)
     show()
     for rows, ranked, step, lead in ends:
         fragility.tables(rows, ranked, ahead(step, lead).lower())
@@ -110,10 +117,7 @@ def answer(own: bool) -> None:
     Args:
         own: Whether the notebook is a reader's, whose own model then comes first.
     """
-    folder = Path(os.environ[RESULTS_VARIABLE])
-    if not (folder / "run.json").is_file():
-        return
-    results = read_results(folder)
+    results = read_results(os.environ[RESULTS_VARIABLE])
     window = results.run["window"]
     say("Training began on {start}, and the test ran from {test_start} to {end}.".format(**window))
     audit = results.run.get("audit")
@@ -126,11 +130,11 @@ def answer(own: bool) -> None:
         return
     causal = causal.dropna(subset="observed")
     try:
-        rankings = _rankings(causal, pooled=set(results.scores.lead) == {"all"})
+        contests = _contests(causal, pooled=set(results.scores.lead) == {"all"})
     except WavecastError as error:  # a reader's own models may each have their own targets
         say("The models cannot be ranked.", error)
         return
-    if not rankings:
+    if not contests:
         say(NOTHING)
         return
     own_rows = None
@@ -141,6 +145,6 @@ def answer(own: bool) -> None:
         for text in results.finding("advice").iloc[:, 0]:
             say(text)
     else:
-        for step, by_lead in rankings.items():
+        for step, by_lead in contests.items():
             _say_winners(step, by_lead)
-    _show_evidence(causal, rankings, window["unit"], own_rows)
+    _show_evidence(contests, window["unit"], own_rows)

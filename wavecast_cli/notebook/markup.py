@@ -17,6 +17,7 @@ from wavecast_cli.notebook.chapters import (
     add_tag,
     cells_tagged,
     code_cells,
+    headings,
     markdown_cells,
     pictures,
     prose_of,
@@ -165,8 +166,8 @@ def translated(
         cell.source = translator.translate(cell.source)
 
     if unlisted := [key for key in translator.cited if key not in translator.listed]:
-        headings = [cell.source for cell in markdown_cells(notebook) if cell.source.startswith("#")]
-        heading = "" if headings and "References" in headings[-1] else "## References\n\n"
+        above = headings(notebook.cells)
+        heading = "" if above and "References" in above[-1] else "## References\n\n"
         notebook.cells.append(new_markdown_cell(heading + references(unlisted, translator.works)))
     notebook.cells = [cell for cell in notebook.cells if cell.source]
     return notebook, translator

@@ -1,7 +1,6 @@
 """`methods.md`: what a run or a bench really did, in words that a thesis can start from."""
 
 import re
-from collections.abc import Iterable
 from typing import Any
 
 from nbformat import NotebookNode
@@ -10,6 +9,7 @@ from wavecast_cli.notebook.chapters import cells_tagged, read_chapter
 from wavecast_cli.notebook.citations import Works, read_works, references
 from wavecast_cli.notebook.markup import translated
 from wavecast_lib.chapter import METHODS_MARK
+from wavecast_lib.jobs.freshness import versions
 from wavecast_lib.records.steps import ADJECTIVE, PLURAL
 from wavecast_lib.records.words import series, typeset
 from wavecast_lib.studies.methods import PAPERS
@@ -48,20 +48,17 @@ def river_paragraph(record: dict[str, Any], window: dict[str, Any], filled: int)
     return as_markdown(" ".join([source, gaps, *window["notes"], *record["notes"]]))
 
 
-def methods_page(
-    paragraphs: Iterable[str], used: dict[str, str], keys: Iterable[str], known: Works | None = None
-) -> str:
+def methods_page(paragraphs: list[str], keys: list[str], known: Works | None = None) -> str:
     """The whole file.
 
     Args:
         paragraphs: In Markdown. Empty ones are left out.
-        used: The version of each package.
-        keys: Those of the references to list, which may repeat.
+        keys: Those of the references to list beside the scores' own. They may repeat.
         known: The works that they name, if not the book's.
     """
-    software = series([f"{name} {version}" for name, version in used.items()])
+    software = series([f"{name} {version}" for name, version in versions().items()])
     parts = [METHODS_MARK, "# Methods", *paragraphs, f"The software was {software}."]
-    parts += ["## References", references(keys, known or read_works()[0])]
+    parts += ["## References", references(keys + CITED, known or read_works()[0])]
     return "\n\n".join(part for part in parts if part)
 
 
@@ -99,6 +96,4 @@ def of_run(run: dict[str, Any], notebook: NotebookNode) -> str:
         )
     settings = [f"{key} = {value}" for key, value in run["parameters"].items() if value is not None]
     paragraphs += [f"{SCORES} {audit}", as_markdown(f"The parameters were {series(settings)}.")]
-    return methods_page(
-        paragraphs, run["versions"], prose.listed + prose.cited + CITED, prose.works
-    )
+    return methods_page(paragraphs, prose.listed + prose.cited, prose.works)

@@ -19,10 +19,11 @@ def find_pair(results: Results) -> tuple[str, str] | None:
     scored against.
     """
     forecasts = results.forecasts
-    causal = [*labels(pick(forecasts, protocol="causal")).unique()]
+    causal = labels(pick(forecasts, protocol="causal")).unique()
+    causal = [label for label in causal if not is_baseline(label)]
     leaky = set(labels(pick(forecasts, protocol="hindsight")))
-    models = [registry.MODELS.get(label, Model(label, kind="reader")) for label in causal]
-    models = [each for each in models if not is_baseline(each.label) and ";" not in each.label]
+    plain = [label for label in causal if ";" not in label]
+    models = [registry.MODELS.get(label, Model(label, kind="reader")) for label in plain]
     if not models:
         return None
 
@@ -32,7 +33,7 @@ def find_pair(results: Results) -> tuple[str, str] | None:
     own = max(models, key=claim)
     scored_against = pick(results.scores, model=own.label).reference
     for label in [own.standalone or "", *scored_against]:
-        if label in causal and label != own.label and not is_baseline(label):
+        if label in causal and label != own.label:
             return own.label, label
     return own.label, ""
 
@@ -49,11 +50,11 @@ def show_scores(results: Results, pair: tuple[str, str]) -> None:
     model, standalone = pair
     saved = rows_of(pick(results.scores, period="test"), pair)
     for step, scores in saved.groupby("step", sort=False):
-        nse = score_table(scores.assign(label=labels(scores)), ["label", "protocol"], metric="nse")
+        nse = score_table(scores.assign(label=labels), ["label", "protocol"], metric="nse")
         if (model, "causal") not in nse.index:
             continue
         first = nse.columns[0]
-        sentence = f"{ahead(str(step), first)}, {called(model)} has an NSE of"
+        sentence = f"{ahead(step, first)}, {called(model)} has an NSE of"
         if (model, "hindsight") in nse.index:
             sentence += f" {nse[first][model, 'hindsight']:z.2f} with leakage, and"
         sentence += f" {nse[first][model, 'causal']:z.2f} without leakage."
@@ -63,5 +64,5 @@ def show_scores(results: Results, pair: tuple[str, str]) -> None:
         say(sentence, against)
         if len(nse.columns) > 1:
             nse.index = [f"{name(label)}, {protocol}" for label, protocol in nse.index]
-            nse.columns = [ahead(str(step), lead) for lead in nse.columns]
+            nse.columns = [ahead(step, lead) for lead in nse.columns]
             table(nse, "NSE at each lead time.")

@@ -17,6 +17,7 @@ from wavecast_cli.notebook.chapters import (
     NO_FORECASTS,
     add_tag,
     as_file,
+    code_cells,
     pictures,
     tag_solutions,
     tagged,
@@ -63,13 +64,12 @@ def _forgiving(notebook: NotebookNode) -> NotebookNode:
     """A copy in which neither an exercise, nor a cell after the saving of results, stops the run."""
     notebook = deepcopy(notebook)
     tag_solutions(notebook)
-    saving = [
-        position
-        for position, cell in enumerate(notebook.cells)
-        if cell.cell_type == "code" and (tagged(cell, "save") or "chapter.save(" in cell.source)
-    ]
-    last_needed = max(saving, default=len(notebook.cells) - 2)  # the answer's cell is the last
-    for position, cell in enumerate(notebook.cells):
+    cells = code_cells(notebook)
+    last_needed = len(cells) - 2  # if none is seen to save; the answer's cell is the last
+    for position, cell in enumerate(cells):
+        if tagged(cell, "save") or "chapter.save(" in cell.source:
+            last_needed = position
+    for position, cell in enumerate(cells):
         if position > last_needed or tagged(cell, "solution", "check"):
             add_tag(cell, "raises-exception")
     return notebook
