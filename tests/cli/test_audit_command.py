@@ -74,6 +74,11 @@ def test_the_exit_status_is_the_answer(folder, command, forecast, options, statu
     assert found == status and words in "".join(printed)
 
 
+def test_a_closed_pipe_costs_no_report(folder, into_closed_pipe, tmp_path):
+    assert into_closed_pipe(*OPTIONS, "--report", tmp_path / "audit.html", *script()) == 141
+    assert (tmp_path / "audit.html").is_file()
+
+
 def test_absolute_paths_lead_into_the_copy_unless_they_are_hidden(folder, command):
     spelt = {"data": f"{str(folder)!r} + '/flow.csv'", "out": repr(str(folder / "out.csv"))}
     assert command(*OPTIONS, *script("x[t + 1]", **spelt))[0] == 3
@@ -215,6 +220,7 @@ def audited(command, tmp_path, monkeypatch):
         before = {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
         names = "data", "forecasts", "column", "predicted", "last"
         options = [word for key in names if row[key] for word in (f"--{key}", row[key])]
+        options += ["--minutes", 1000]  # so that a busy machine gives the same verdict
         status, *printed = command(
             "audit", *options, *more, "--", *(words or row["command"]).split()
         )

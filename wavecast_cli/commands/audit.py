@@ -79,7 +79,7 @@ def main(args: Namespace) -> int:
         raise WavecastError(f"Cannot tell: {error}") from None
     finally:
         signal.signal(signal.SIGTERM, usual)
-    print(report.text())
     if args.report:
         write_file(args.report, report.page())
+    print(report.text())  # last, since a closed pipe ends the command
     return 3 if report.leaks else 0

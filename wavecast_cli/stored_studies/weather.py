@@ -9,9 +9,9 @@ from wavecast_cli.stored_studies.trials import DAY, Trial
 from wavecast_lib.benchmark.scores import error_scores
 from wavecast_lib.benchmark.study import Task
 from wavecast_lib.evaluation import join, pick, rmse
+from wavecast_lib.papers.common import lagged
 from wavecast_lib.records import Window
 from wavecast_lib.studies import lstm_hybrids, recipe_weather
-from wavecast_lib.studies.todays_methods import lagged
 from wavecast_lib.studies.weather_wavelets import METHOD, MODELS, Study, reach
 
 LEADS = {"day": [1, 3]}

@@ -42,19 +42,10 @@ def subtract(target: np.ndarray, factor: float, source: np.ndarray) -> None:
 
 
 @compiled
-def _undo_ma(rows: np.ndarray, terms: np.ndarray, beta: np.ndarray, burn: int) -> None:
-    """Divide each row by the MA polynomial, in place. Row by row, each step would wait on the last."""
+def _ma_part(terms: np.ndarray, beta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The MA terms' lags and coefficients."""
     ma = terms < 0
-    lags, theta = -terms[ma], beta[ma]
-    if not len(lags):
-        return
-    for t in range(burn, rows.shape[1]):
-        for row in range(len(rows)):
-            value = rows[row, np.uint64(t)]
-            for j in range(len(lags)):
-                if lags[j] <= t:
-                    value -= theta[j] * rows[row, np.uint64(t - lags[j])]
-            rows[row, np.uint64(t)] = value
+    return -terms[ma], beta[ma]
 
 
 @compiled
@@ -62,11 +53,45 @@ def shocks(x: np.ndarray, terms: np.ndarray, beta: np.ndarray, burn: int) -> np.
     """The model's errors one step ahead: the series, less its AR terms and then its MA terms."""
     e = x.copy()
     e[:burn] = 0
-    for i, term in enumerate(terms):
-        if term > 0:
-            subtract(e[burn:], beta[i], x[burn - term :])
-    _undo_ma(e[None], terms, beta, burn)
+    for i in range(len(terms)):
+        if terms[i] > 0:
+            subtract(e[burn:], beta[i], x[burn - terms[i] :])
+    lags, theta = _ma_part(terms, beta)
+    if not len(lags):
+        return e
+    # For lag 1, the last shock is still at hand, which is quicker than reading it back.
+    has_lag_1 = lags[0] == 1
+    first_other = 1 if has_lag_1 else 0
+    shock = 0.0
+    for t in range(burn, len(x)):
+        shock = e[np.uint64(t)] - theta[0] * shock if has_lag_1 else e[np.uint64(t)]
+        for j in range(first_other, len(lags)):
+            if lags[j] <= t:
+                shock -= theta[j] * e[np.uint64(t - lags[j])]
+        e[np.uint64(t)] = shock
     return e
+
+
+@compiled
+def _undo_ma(rows: np.ndarray, lags: np.ndarray, theta: np.ndarray, first: int) -> None:
+    """Divide each row by the MA polynomial, in place. Row by row, each step would wait on the last.
+
+    The rows are zero before step `first`, which is no less than any lag.
+    """
+    for t in range(first, rows.shape[1]):
+        for row in range(len(rows)):
+            value = rows[row, np.uint64(t)]
+            for j in range(len(lags)):
+                value -= theta[j] * rows[row, np.uint64(t - lags[j])]
+            rows[row, np.uint64(t)] = value
+
+
+@compiled
+def _delay(source: np.ndarray, lag: int, first: int, row: np.ndarray) -> None:
+    """Fill a row with zeros, and from step `first` with `source` as it was `lag` steps before."""
+    row[:first] = 0
+    for t in range(len(row) - first):
+        row[np.uint64(first + t)] = source[np.uint64(first + t - lag)]
 
 
 @compiled
@@ -78,14 +103,27 @@ def slopes(
     That is the series (for an AR term) or the shocks (for an MA term), delayed by the term's lag
     and divided by the MA polynomial.
     """
-    rows = np.zeros((len(wanted), len(x)))
+    lags, theta = _ma_part(terms, beta)
+    rows = np.empty((len(wanted), len(x)))
+    if not len(lags):
+        for i, term in enumerate(wanted):
+            _delay(x if term > 0 else e, abs(term), max(burn, abs(term)), rows[i])
+        return rows
+    # The MA terms' rows are all one row, delayed. That is row 0 here, and the AR terms' follow it.
+    pad = max(0, lags.max() - burn)  # zeros in front, so that no lag reaches before the start
+    divided = np.empty((len(wanted) + 1, pad + len(x)))
+    filled = 0
+    _delay(e, pad, pad + burn, divided[filled])
+    for term in wanted:
+        if term > 0:
+            filled += 1
+            _delay(x, pad + term, pad + max(burn, term), divided[filled])
+    _undo_ma(divided[: filled + 1], lags, theta, pad + burn)
+    ar_row = 0
     for i, term in enumerate(wanted):
-        source = x if term > 0 else e
-        first = max(burn, abs(term))
-        subtract(
-            rows[i, first:], -1.0, source[first - abs(term) :]
-        )  # quicker than numba's own copy
-    _undo_ma(rows, terms, beta, burn)
+        ar_row += term > 0
+        lag = max(-term, 0)  # an AR term's row is delayed already
+        _delay(divided[ar_row if term > 0 else 0], lag - pad, lag, rows[i])
     return rows
 
 
@@ -127,36 +165,46 @@ def _solve(a: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def _stable(lags: np.ndarray, coefficients: np.ndarray) -> bool:
-    """Whether the inverse roots of an AR polynomial are within RADIUS."""
-    degree = lags.max()
-    if np.abs(coefficients).sum() < 0.99 * RADIUS**degree:  # too small to add up to a root
+def _stable(terms: np.ndarray, beta: np.ndarray, side: int) -> bool:
+    """Whether the inverse roots of the AR (side 1) or MA (side -1) polynomial are within RADIUS."""
+    degree = 0
+    size = 0.0
+    for i in range(len(terms)):
+        if side * terms[i] > 0:
+            degree = max(degree, side * terms[i])
+            size += abs(beta[i])
+    if size < 0.99 * RADIUS**degree:  # too small to add up to a root
         return True
     a = np.zeros(1 + degree)
-    for i, lag in enumerate(lags):
-        a[lag] = coefficients[i] / RADIUS**lag
+    for i in range(len(terms)):
+        lag = side * terms[i]
+        if lag > 0:
+            a[lag] = side * beta[i] / RADIUS**lag
     # Levinson's steps, reversed, give the partial autocorrelations. All must be inside (-1, 1).
     for k in range(degree, 0, -1):
         partial = a[k]
         if not abs(partial) < 1:
             return False
+        if partial == 0:
+            continue
         rest = 1 - partial**2
         for j in range(1, k // 2 + 1):
-            low, high = a[j], a[k - j]
-            a[j] = (low + partial * high) / rest
-            a[k - j] = (high + partial * low) / rest
+            near, far = np.uint64(j), np.uint64(k - j)
+            low, high = a[near], a[far]
+            a[near] = (low + partial * high) / rest
+            a[far] = (high + partial * low) / rest
     return True
 
 
 @compiled
 def _pull_inside(terms: np.ndarray, beta: np.ndarray) -> None:
     """Shrink a polynomial's inverse roots, all by one factor, until they are allowed."""
-    for side in (1, -1):  # AR, and then MA
-        own = np.flatnonzero(side * terms > 0)
+    for side in (1, -1):
         shrink = 1e-4
-        while len(own) and not _stable(side * terms[own], side * beta[own]):
-            for i in own:
-                beta[i] = beta[i] * (1 - shrink) ** abs(terms[i]) if np.isfinite(beta[i]) else 0
+        while not _stable(terms, beta, side):
+            for i in range(len(terms)):
+                if side * terms[i] > 0:
+                    beta[i] = beta[i] * (1 - shrink) ** abs(terms[i]) if np.isfinite(beta[i]) else 0
             shrink = min(2 * shrink, 0.5)
 
 

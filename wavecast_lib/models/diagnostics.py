@@ -21,11 +21,12 @@ def unit_root_p(x: np.ndarray) -> float:
         return np.nan
     levels = sliding_window_view((x - x.mean()) / x.std(), ADF_LAGS + 2)
     ones = np.ones(len(levels))
-    if np.linalg.cond(np.c_[ones, levels]) >= 1e9:  # a polynomial or a pure wave
+    if np.linalg.cond(np.column_stack([ones, levels])) >= 1e9:  # a polynomial or a pure wave
         return np.nan
     # Regress the newest change on a constant, the earlier changes, and the level before it.
     changes = np.diff(levels)
-    r = np.linalg.qr(np.c_[ones, changes[:, :-1], levels[:, -2], changes[:, -1]]).R
+    columns = np.column_stack([ones, changes[:, :-1], levels[:, -2], changes[:, -1]])
+    r = np.linalg.qr(columns).R
     deviation = abs(r[-1, -1]) / np.sqrt(len(levels) - ADF_LAGS - 2)  # of the residuals
     return float(mackinnonp(np.sign(r[-2, -2]) * r[-2, -1] / deviation))  # of the level's t
 
