@@ -221,6 +221,7 @@ def test_a_last_value_that_may_be_a_flood_is_neither_used_nor_dropped(read):
         (30, 630, 1230, 1830),
         (3000, 63000, 123000, 183000),
         (0.0, 600.0, 1200.0, 1800.0),
+        (30.0, 630.0, 1230.0, 1830.0),
     ],
 )
 def test_times_of_day_that_lost_their_leading_zero(read, times):

@@ -68,10 +68,11 @@ def _holds_hours(column: Column, parts: list[Column]) -> bool:
 
 def _with_leading_zeros(times: Column) -> np.ndarray:
     """A column's cells, where a spreadsheet may have turned 0030 and 0600 into 30 and 600."""
-    if not "".join(times.distinct).isdecimal():
+    cells = pd.Series(times.cells).str.removesuffix(".0")
+    if not "".join(cells).isdecimal():
         return times.cells
-    longest = max(map(len, times.distinct))
-    return pd.Series(times.cells).str.zfill(longest + longest % 2).to_numpy(object)
+    longest = cells.str.len().max()
+    return cells.str.zfill(longest + longest % 2).to_numpy(object)
 
 
 def _check_era(table: Table, parts: list[Column]) -> None:
