@@ -212,6 +212,11 @@ def bench_page(bench: Bench) -> tuple[bytes, list[str]]:
     else:
         rankings = sections[0]["rankings"] if sections else []
 
+    problems = {
+        "Failed": bench.failures(),
+        "Left out": bench.omissions(),
+        "Not matched": [f"{river.site}: {river.unmatched}" for river in rivers if river.unmatched],
+    }
     page = render(
         "bench.html",
         "Methods ranked on 1 river"
@@ -221,6 +226,7 @@ def bench_page(bench: Bench) -> tuple[bytes, list[str]]:
         several=several,
         rankings=rankings,
         sections=sections,
+        problems=problems,
         names=names,
         nothing=NOTHING,
     )

@@ -1,12 +1,12 @@
 """Which row of a newer roster is which student of a class."""
 
 from collections import Counter
-from typing import TypeVar
+from collections.abc import Sequence
 
 from wavecast_cli.course.register import Student
 from wavecast_cli.course.roster import Entry
 
-Person = TypeVar("Person", bound=Entry | Student)
+Person = Entry | Student
 
 
 def _ids(person: Person) -> dict[str, str]:
@@ -36,20 +36,25 @@ def _clues(person: Person) -> list[tuple[str, ...]]:
     return [*_ids(person).items(), *with_details, (person.name,)]
 
 
-def _unshared_clues(people: list[Person]) -> dict[tuple[str, ...], Person]:
-    """Each clue that only one of these people has, with that one."""
+def _unshared_clues(people: Sequence[Person]) -> dict[tuple[str, ...], int]:
+    """Each clue that only one of these people has, with that one's position."""
     counts = Counter(clue for person in people for clue in _clues(person))
-    return {clue: person for person in people for clue in _clues(person) if counts[clue] == 1}
+    return {
+        clue: position
+        for position, person in enumerate(people)
+        for clue in _clues(person)
+        if counts[clue] == 1
+    }
 
 
 def match(entries: list[Entry], students: list[Student]) -> dict[str, Entry]:
     """Each student's row of a roster, by their label. One whose row is in doubt is left out."""
     in_roster = _unshared_clues(entries)
-    rows: dict[str, Entry] = {}
-    for clue, student in _unshared_clues(students).items():
-        entry = in_roster.get(clue)
+    rows: dict[str, int] = {}
+    for clue, position in _unshared_clues(students).items():
+        student = students[position]
         is_id = clue in list(_ids(student).items())
-        if entry and (is_id or could_be(entry, student)):
-            rows.setdefault(student.label, entry)  # by their surest clue
-    claimed = list(rows.values())
-    return {label: entry for label, entry in rows.items() if claimed.count(entry) == 1}
+        if clue in in_roster and (is_id or could_be(entries[in_roster[clue]], student)):
+            rows.setdefault(student.label, in_roster[clue])  # by their surest clue
+    claims = Counter(rows.values())
+    return {label: entries[row] for label, row in rows.items() if claims[row] == 1}

@@ -45,11 +45,14 @@ class Records:
     def __init__(self, course: Path, reading: Parameters) -> None:
         self.course = course
         self.reading = reading  # the options for any new file
+        self.found: dict[str, River] = {}  # by site
         self.loaded: dict[River, Record] = {}
         self.copies: Files = {}  # by their paths in the course
 
     def find(self, site: str) -> River:
         """The river of a site. A download is copied like a file, since a later one would differ."""
+        if site in self.found:
+            return self.found[site]
         path = locate(site)
         river = River(path.stem)
         if path.resolve().parent != (DATA / "records").resolve():
@@ -57,10 +60,10 @@ class Records:
             copy = f"records/{hashlib.sha256(content).hexdigest()[:8]}/{path.name}"
             self.copies[copy] = content
             river = River(f"./{path.name}", copy, self.reading)
-        if river not in self.loaded:
-            self.loaded[river] = load(path, **river.reading)
-            for needs in NEEDS:
-                choose_window(self.loaded[river], needs)  # says why a record will not do
+        self.loaded[river] = load(path, **river.reading)
+        for needs in NEEDS:
+            choose_window(self.loaded[river], needs)  # says why a record will not do
+        self.found[site] = river
         return river
 
     def record(self, river: River) -> Record:

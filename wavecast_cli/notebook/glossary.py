@@ -23,23 +23,22 @@ Entry = tuple[tuple[str, ...], str]  # the terms that share a definition, and th
 
 @cache
 def entries() -> dict[str, Entry]:
-    """Each term of book/glossary.md, with its entry."""
+    """Each term of book/glossary.md, in lower case, with its entry."""
     text = (ROOT / "book" / "glossary.md").read_text(encoding="utf-8").partition("{glossary}")[2]
     found: dict[str, Entry] = {}
     for heads, definition in re.findall(r"^((?:\w.*\n)+)((?:  .*\n)+)", text, re.MULTILINE):
         terms = tuple(heads.splitlines())
-        found |= dict.fromkeys(terms, (terms, " ".join(definition.split())))
+        found |= {term.lower(): (terms, " ".join(definition.split())) for term in terms}
     return found
 
 
 def _term(words: str) -> str:
     """The glossary's term for words that may be plural, or broken across lines."""
     words = " ".join(words.lower().split())
-    terms = {term.lower(): term for term in entries()}
-    for form in (words, words.removesuffix("s"), re.sub("ies$", "y", words)):
-        if form in terms:
-            return terms[form]
-    raise unknown("glossary term", words, terms)
+    for term in (words, words.removesuffix("s"), re.sub("ies$", "y", words)):
+        if term in entries():
+            return term
+    raise unknown("glossary term", words, entries())
 
 
 def entry_of(words: str) -> Entry:
@@ -51,7 +50,7 @@ def entry_of(words: str) -> Entry:
 def _pattern() -> re.Pattern[str]:
     """Matches a `term` role, anything that is not prose, or else the `words` of a term."""
     forms = []
-    for term in sorted(map(str.lower, entries()), key=len, reverse=True):
+    for term in sorted(entries(), key=len, reverse=True):
         spaced = r"\s+".join(re.escape(word) for word in term.split())
         form = re.sub(r"y$", "(?:y|ies)", spaced) + "s?"
         forms.append(rf"(?<=\*){form}(?=\*)" if term in EVERYDAY else form)
@@ -73,6 +72,8 @@ def link_terms(markdown: str, seen: set[str]) -> str:
         if found["words"] and term in seen:
             return words
         seen.add(term)
-        return f"{{term}}`{' '.join(words.split())} <{term}>`"
+        spellings, _ = entries()[term]
+        spelt = next(each for each in spellings if each.lower() == term)
+        return f"{{term}}`{' '.join(words.split())} <{spelt}>`"
 
     return _pattern().sub(link, markdown)

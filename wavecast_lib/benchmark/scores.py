@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +22,6 @@ OBSERVED = "observed"  # the `model` of a row that describes the river itself
 RUN_COLUMNS = [
     "site", "method", "seconds", "record", "start", "test_start", "end", "versions", "key", "failed",
 ]  # fmt: skip
-COUNTRIES = listed_world().country.to_dict()  # by site, outside the United States
 Rival = str | list[str]
 
 
@@ -73,10 +72,15 @@ def trait_row(name: str, value: float, step: str = "day", period: str = "whole")
     return OBSERVED, "", "", step, period, "all", name, "", value
 
 
+@cache
+def _countries() -> dict[str, str]:
+    return listed_world().country.to_dict()
+
+
 def _regions(sites: pd.Index) -> np.ndarray:
     """A number for each site's region, from 0. If all lie in one, each is a region of its own."""
     places = sites.astype(str).str.replace(r"^(USGS-\d\d)\d+$", r"\1", regex=True)
-    places = places.map(lambda site: COUNTRIES.get(site, site))
+    places = places.map(lambda site: _countries().get(site, site))
     if places.nunique() == 1:
         return np.arange(len(sites))
     return pd.factorize(places, sort=True)[0]
