@@ -1,7 +1,9 @@
 """For `forecast --method`: any method's forecasts from a record's end, with intervals."""
 
+from bisect import insort
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from wavecast_lib.benchmark import study
@@ -11,14 +13,12 @@ from wavecast_lib.errors import WavecastError
 from wavecast_lib.evaluation import Method, join
 from wavecast_lib.evaluation.backtest import INTERVALS
 from wavecast_lib.evaluation.method import labels
-from wavecast_lib.papers.common import INTERVAL_LEVELS
 from wavecast_lib.records import Window
 from wavecast_lib.records.steps import PER_YEAR
 from wavecast_lib.studies.methods import METHODS
 from wavecast_lib.studies.recipe import OFFSET
 
 HORIZONS = {"day": [10, 7, 3, 1], "ten_day": [3, 1], "month": [3, 1]}  # a reader's may do fewer
-FEWEST_ERRORS = 10  # for an interval
 
 
 def find_method(name: str) -> tuple[Method, str]:
@@ -28,6 +28,23 @@ def find_method(name: str) -> tuple[Method, str]:
             return method, name
     method = chosen_methods([name])[0]
     return method, next(model.label for model in method.models if model.main)
+
+
+def _limits(errors: pd.Series, level: int) -> np.ndarray:
+    """For each step, two of the errors so far that hold the next one with a chance of `level`%.
+
+    The next error is as likely to fall in any of the n + 1 gaps that n errors leave. So 80% takes
+    9 errors and 95% takes 39, and until then the limits are NaN. Plain quantiles of a few errors
+    would hold far too seldom.
+    """
+    ordered: list[float] = []
+    limits = []
+    for error in errors:
+        if not np.isnan(error):
+            insort(ordered, error)
+        rank = (len(ordered) + 1) * (100 - level) // 200  # the gaps left out on each side
+        limits.append((ordered[rank - 1], ordered[-rank]) if rank else (np.nan, np.nan))
+    return np.transpose(limits)
 
 
 def with_intervals(rows: pd.DataFrame, train: pd.Series) -> pd.DataFrame:
@@ -42,12 +59,12 @@ def with_intervals(rows: pd.DataFrame, train: pd.Series) -> pd.DataFrame:
     forecast = rows.forecast.clip(lower=0)
     scale = forecast.clip(lower=train.quantile(0.25)) + (OFFSET * train.mean() or 1.0)
     errors = (rows.observed - forecast) / scale
-    known = errors.shift(rows.lead.iloc[0]).expanding(FEWEST_ERRORS)
+    known = errors.shift(rows.lead.iloc[0])
     bounds = {}
-    for name, share in zip(INTERVALS, INTERVAL_LEVELS, strict=True):
-        error = known.quantile(share)
-        error = error.clip(upper=0) if share < 0.5 else error.clip(lower=0)
-        bounds[name] = (forecast + scale * error).clip(lower=0)
+    for level in (80, 95):
+        lower, upper = _limits(known, level)
+        bounds[f"lower_{level}"] = (forecast + scale * lower).clip(0, forecast)
+        bounds[f"upper_{level}"] = (forecast + scale * upper).clip(forecast)
     return rows.assign(forecast=forecast, **bounds)
 
 
@@ -80,7 +97,8 @@ def tested_forecasts(method: Method, label: str, window: Window, step: str | Non
         table = _run(method, window, each)
         train = replace(window, step=each).train
         for _, rows in table[labels(table) == label].groupby("lead"):
-            tables.append(rows if "lower_80" in rows else with_intervals(rows, train))
+            has_ranges = rows.reindex(columns=INTERVALS).notna().any().all()
+            tables.append(rows if has_ranges else with_intervals(rows, train))
     if not tables:
         raise WavecastError(f"{label} has no forecast of this record at that step.")
     return join(tables)

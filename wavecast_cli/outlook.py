@@ -135,7 +135,7 @@ def _skill(own: pd.DataFrame, baselines: pd.DataFrame, naive: pd.Series) -> dict
         "naive": naive[rival],
         "held": held.mean(),
         "held_high": held[high.index].mean(),
-        "high_count": len(high),
+        "high_count": high.upper_95.count(),
         "above": (high.observed > high.upper_95).sum(),
     }
 

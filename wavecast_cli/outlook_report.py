@@ -26,6 +26,7 @@ TEST_KEY = (
     " one's in the test, and * marks a gap that is unlikely to be chance. Held is how often the 80%"
     " range held the outcome, and Held when high is the same for the highest tenth of the outcomes."
 )
+NO_RANGE = "A range is blank where the test is too short to show how wide it must be."
 NO_SKILL = "The observations never change in the test years, so its skill cannot be judged."
 WARNING = "This is no flood warning: it knows nothing of the weather to come."
 
@@ -74,9 +75,11 @@ def _test_key(skill: pd.DataFrame, step: str) -> str:
             f" {PLURAL[step]} ahead. Prefer it there."
         )
     first = skill.iloc[0]
+    if not first.high_count:
+        return key
     return (
-        f"{key} Of the test's {first.high_count:.0f} highest {PLURAL[step]}, {first.above:.0f} rose"
-        f" above the 95% range that was given {plots.ahead(step, first.name).lower()}."
+        f"{key} {plots.ahead(step, first.name)}, {first.high_count:.0f} of the highest"
+        f" {PLURAL[step]} had a 95% range, and {first.above:.0f} rose above it."
     )
 
 
@@ -114,9 +117,10 @@ def _tables(made: Outlook, step: str) -> list[tuple[pd.DataFrame, str]]:
     forecast = pd.DataFrame(dates | {"Forecast": written("forecast")})
     for level in (80, 95):
         forecast[f"{level}% range"] = written(f"lower_{level}") + " to " + written(f"upper_{level}")
+    key = f"{INTERVALS_KEY} {NO_RANGE}" if forecast.isna().any(axis=None) else INTERVALS_KEY
     forecast = forecast.fillna("")
     if "gain" not in rows:
-        return [(forecast, f"{INTERVALS_KEY} {NO_SKILL}")]
+        return [(forecast, f"{key} {NO_SKILL}")]
     skill = rows.dropna(subset="high_count")
     test = dates | {
         "Naive": written("naive"),
@@ -124,13 +128,13 @@ def _tables(made: Outlook, step: str) -> list[tuple[pd.DataFrame, str]]:
         "Held": written("held", ".0%"),
         "Held when high": written("held_high", ".0%"),
     }
-    return [(forecast, INTERVALS_KEY), (pd.DataFrame(test).fillna(""), _test_key(skill, step))]
+    return [(forecast, key), (pd.DataFrame(test).fillna(""), _test_key(skill, step))]
 
 
 @styled()
 def _figure(made: Outlook, step: str) -> str:
     """An image of the forecast's fan, beside the naive forecast and the usual range."""
-    rows = made.steps[step]
+    rows = made.steps[step].dropna(axis=1, how="all")
     ax = plots.panels(height=3.4)
     ax.vlines(rows.target, rows.low, rows.high, plots.GOLD, lw=7, alpha=0.5, label="Usual range")
     if "naive" in rows:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from wavecast_cli import outlook
+from wavecast_cli import any_method, outlook
 from wavecast_cli.any_method import with_intervals
 from wavecast_lib import records
 from wavecast_lib.evaluation.backtest import INTERVALS, KEY
@@ -28,7 +28,9 @@ def forecast(command, tidy, tmp_path):
         assert status == 0, error
         rows = pd.read_csv(tmp_path / "a.csv", parse_dates=["origin", "target"])
         rising = rows[["lower_95", "lower_80", "forecast", "upper_80", "upper_95"]].to_numpy()
-        assert (np.diff(rising) >= 0).all() and (rising >= 0).all() and "nan" not in text
+        assert not (np.diff(rising) < 0).any() and not (rising < 0).any() and "nan" not in text
+        assert rows[["lower_80", "forecast", "upper_80"]].notna().all(axis=None)
+        assert rows.upper_95.hasnans == ("A range is blank" in " ".join(text.split()))
         return " ".join(text.split()), rows
 
     return run
@@ -46,7 +48,7 @@ def test_with_weather_to_the_last_day(fulda, forecast):
     assert f"About {first:.3g} m3/s on 1 January, rising to {last:.3g} on 10 January" in text
     for words in ("is usual for January", "no flood warning", "model is the weather recipe"):
         assert words in text
-    assert "Of the test's 74 highest days" in text
+    assert "One day ahead, 74 of the highest days had a 95% range" in text and "blank" not in text
 
 
 def test_rain_without_temperature_is_used(fulda, forecast):
@@ -111,6 +113,38 @@ def test_intervals_from_errors_hold_and_use_no_later_error():
     )
     later = with_intervals(rows.assign(observed=rows.observed.mask(rows.index > 98, 1e6)), TINY)
     assert later[INTERVALS][:101].equals(found[INTERVALS][:101])
+
+
+@pytest.mark.parametrize(("level", "errors"), [(80, 9), (80, 19), (95, 39)])
+def test_intervals_from_few_errors_hold_as_often_as_they_say(level, errors):
+    """Each of the values takes its turn as the next one, so the share is exact."""
+    values = np.random.default_rng(0).uniform(20, 40, errors + 1)
+    held = []
+    for turn in range(len(values)):
+        rows = pd.DataFrame({"lead": 1, "forecast": 30.0, "observed": np.roll(values, turn)})
+        found = with_intervals(rows, TINY)
+        held.append(
+            found.observed.between(found[f"lower_{level}"], found[f"upper_{level}"]).iloc[-1]
+        )
+    assert np.mean(held) == pytest.approx(level / 100)
+
+
+def test_a_short_test_gives_no_95_range_and_counts_no_floods_within_one(fulda, forecast):
+    text, rows = forecast(fulda.value, "--method", "persistence", "--step", "month")
+    assert rows.upper_95.isna().all() and "rose above" not in text
+
+
+def test_a_method_with_only_one_range_of_its_own_gets_both_from_its_errors(
+    fulda, forecast, monkeypatch
+):
+    run = any_method._run
+
+    def with_80_alone(*given):
+        return run(*given).assign(lower_80=0.0, upper_80=1e6)
+
+    monkeypatch.setattr(any_method, "_run", with_80_alone)
+    _, rows = forecast(fulda.value, "--method", "persistence", "--step", "day")
+    assert (rows.upper_95 < 1e3).all()
 
 
 def test_forecasts_of_zero_do_not_blow_up_later_intervals():
