@@ -1,6 +1,5 @@
 """A study carried out: its runs are listed, those that are out of date are done, and all are saved."""
 
-import os
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -26,7 +25,7 @@ from wavecast_lib.jobs.resume import kept
 from wavecast_lib.locks import locked
 from wavecast_lib.paths import DATA, cache_folder
 from wavecast_lib.records import Window, load
-from wavecast_lib.records.sites import find, full_id
+from wavecast_lib.records.sites import full_id, possible_files
 from wavecast_lib.studies.methods import PUBLISHED
 
 RMSE_TOLERANCE = tables.Tolerance(0, 0.01)  # all relative, since each river has its own unit
@@ -37,11 +36,8 @@ def _find_window(plan: Plan, site: str) -> Window | None:
     """From the first file that has the study's years: some gauges are in other collections too."""
     if plan.made_up:
         return plan.window(plan.made_up(site))
-    folders = filter(None, os.environ.get("WAVECAST_DATA", "").split(os.pathsep))
-    paths = [Path(folder, f"{site}.csv").expanduser() for folder in folders]
-    for path in [*paths, find(site)]:
-        window = plan.window(load(path)) if path and path.is_file() else None
-        if window:
+    for path in possible_files(site):
+        if window := plan.window(load(path)):
             return window
     return None
 

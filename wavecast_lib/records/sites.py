@@ -49,16 +49,20 @@ def full_id(site: str) -> str:
     return f"USGS-{match[1]}" if match else site
 
 
+def possible_files(site: str) -> list[Path]:
+    """Each file at hand that has an id's name: in WAVECAST_DATA, bundled, and then downloaded."""
+    folders = [*os.environ.get("WAVECAST_DATA", "").split(os.pathsep), str(DATA / "records")]
+    paths = [Path(folder).expanduser() / f"{site}.csv" for folder in folders if folder]
+    return list(filter(os.path.isfile, [*paths, downloads.cached(site)]))
+
+
 def find(site: str) -> Path | None:
     """The file of a path or an id, if it is at hand."""
     if path := sent(site):
         return path
     if os.path.isfile(os.path.expanduser(site)):
         return Path(site).expanduser()
-    site = full_id(site)
-    folders = [*os.environ.get("WAVECAST_DATA", "").split(os.pathsep), str(DATA / "records")]
-    paths = [Path(folder).expanduser() / f"{site}.csv" for folder in folders if folder]
-    return next(filter(os.path.isfile, [*paths, downloads.cached(site)]), None)
+    return next(iter(possible_files(full_id(site))), None)
 
 
 def _not_found(site: str) -> WavecastError:
