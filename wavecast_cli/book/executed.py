@@ -53,9 +53,10 @@ def _keep(notebook: NotebookNode, file: Path) -> None:
 
 
 def _likely_time(chapter: str) -> tuple[bool, int]:
-    """A key to sort by: a chapter that forecasts takes longer than a primer."""
+    """A key to sort by: a chapter that forecasts, or audits scripts, takes longer than a primer."""
     notebook = read_chapter(chapter)
-    return bool(cells_tagged(notebook, "save")), len(notebook.cells)
+    is_slow = bool(cells_tagged(notebook, "save")) or chapter == "audit_your_model"
+    return is_slow, len(notebook.cells)
 
 
 def execute_chapters(sites: str) -> dict[str, Path]:
