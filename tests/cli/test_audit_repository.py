@@ -42,7 +42,7 @@ def own_python(monkeypatch):
 @pytest.fixture
 def audit(command, delaware, tmp_path, monkeypatch):
     """Audit a few lines of Python in a folder `work` of a home folder. Gives the status and words."""
-    (folder := tmp_path / "home" / "work").mkdir(parents=True)
+    (folder := tmp_path / "home" / "project").mkdir(parents=True)
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(folder.parent))
     monkeypatch.chdir(folder)
@@ -216,7 +216,7 @@ def test_a_write_to_the_home_folder_goes_to_a_stand_in(audit):
     (thesis / "factor.txt").write_text("1")
     more = """
 open(os.path.expanduser("~/thesis/final.csv"), "w").write(str(x))
-open(os.path.expanduser("~/work/notes.txt"), "w").write(str(x))
+open(os.path.expanduser("~/project/notes.txt"), "w").write(str(x))
 factor = float(open(os.path.expanduser("~/thesis/factor.txt")).read())
 os.system("echo altered > $HOME/thesis/final.csv")
 """

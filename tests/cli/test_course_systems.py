@@ -115,7 +115,7 @@ def test_a_canvas_class(course):
 def test_a_moodle_class_in_german(course):
     course.hand_out(GERMAN)
     files = {
-        f"Zoë ONeill_17_assignsubmission_file/work/{NOTEBOOK}": course.work("Zoë O'Neill"),
+        f"Zoë ONeill_17_assignsubmission_file/mine/{NOTEBOOK}": course.work("Zoë O'Neill"),
         f"week 1/Wei Li_18_assignsubmission_file_{NOTEBOOK}": course.work("Wei Li", 2),
         f"Who_5_assignsubmission_file/{NOTEBOOK}": "",
     }

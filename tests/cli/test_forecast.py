@@ -21,15 +21,18 @@ def fulda():
 
 @pytest.fixture
 def forecast(command, tidy, tmp_path):
-    """What `wavecast forecast` prints, as one line, and the rows of its --out."""
+    """What `wavecast forecast` prints, as one line, and the rows of its --out.
 
-    def run(data, *options):
+    Every row must have both ranges, unless the test years are too few for the 95% one.
+    """
+
+    def run(data, *options, for_95=True):
         status, text, error = command("forecast", tidy(data), "--out", tmp_path / "a.csv", *options)
         assert status == 0, error
         rows = pd.read_csv(tmp_path / "a.csv", parse_dates=["origin", "target"])
-        rising = rows[["lower_95", "lower_80", "forecast", "upper_80", "upper_95"]].to_numpy()
-        assert not (np.diff(rising) < 0).any() and not (rising < 0).any() and "nan" not in text
-        assert rows[["lower_80", "forecast", "upper_80"]].notna().all(axis=None)
+        names = ["lower_95", "lower_80", "forecast", "upper_80", "upper_95"]
+        rising = rows[names if for_95 else names[1:-1]].to_numpy()
+        assert (np.diff(rising) >= 0).all() and (rising >= 0).all() and "nan" not in text
         assert rows.upper_95.hasnans == ("A range is blank" in " ".join(text.split()))
         return " ".join(text.split()), rows
 
@@ -73,8 +76,8 @@ def test_the_naive_forecast_is_preferred_only_where_it_is_clearly_better(fulda, 
     ],
 )
 def test_any_of_the_books_models_by_its_name_or_label(fulda, forecast, name, label, steps):
-    longer = pd.concat([fulda.value, fulda.value[:789]]).set_axis(
-        pd.date_range("1979", periods=len(fulda) + 789)
+    longer = pd.concat([fulda.value, fulda.value, fulda.value[:789]]).set_axis(
+        pd.date_range("1979", "2001-02-28")
     )
     _, rows = forecast(longer, "--method", name)
     assert set(rows.model) == {label} and sorted(set(rows.step)) == steps
@@ -130,8 +133,8 @@ def test_intervals_from_few_errors_hold_as_often_as_they_say(level, errors):
 
 
 def test_a_short_test_gives_no_95_range_and_counts_no_floods_within_one(fulda, forecast):
-    text, rows = forecast(fulda.value, "--method", "persistence", "--step", "month")
-    assert rows.upper_95.isna().all() and "rose above" not in text
+    text, rows = forecast(fulda.value, "--method", "persistence", "--step", "month", for_95=False)
+    assert rows[["lower_95", "upper_95"]].isna().all(axis=None) and "rose above" not in text
 
 
 def test_a_method_with_only_one_range_of_its_own_gets_both_from_its_errors(
