@@ -20,6 +20,7 @@ from wavecast_lib.paths import DATA, ROOT
 from wavecast_lib.records import Record, Window
 from wavecast_lib.records.services.downloads import cached
 from wavecast_lib.records.sites import find
+from wavecast_lib.spreadsheets import as_csv
 
 FORMAT_VERSION = 1
 RESULTS_VARIABLE = "WAVECAST_RESULTS"  # the folder to save in; `wavecast run` sets it
@@ -131,10 +132,7 @@ def save(
     if not os.environ.get(RESULTS_VARIABLE):
         return
     folder = Path(os.environ[RESULTS_VARIABLE])
-    files = {
-        name: table.to_csv(index=False, float_format="%.10g", lineterminator="\n").encode()
-        for name, table in (("forecasts.csv", forecasts), ("scores.csv", scores))
-    }
+    files = {"forecasts.csv": as_csv(forecasts), "scores.csv": as_csv(scores)}
     run = {
         "format_version": FORMAT_VERSION,
         "chapter": chapter,

@@ -14,6 +14,7 @@ from wavecast_lib.errors import WavecastError
 from wavecast_lib.evaluation.backtest import join
 from wavecast_lib.folders import INCOMPLETE
 from wavecast_lib.paths import DATA
+from wavecast_lib.spreadsheets import without_apostrophes
 from wavecast_lib.studies import methods  # noqa: F401  # which registers the models that results name
 
 
@@ -25,7 +26,7 @@ def read_score_table(path: Path) -> pd.DataFrame:
     """A `scores.csv`, in which names stay text even if they look like numbers or "NA"."""
     types = defaultdict(lambda: "str", value="float")
     scores = pd.read_csv(path, dtype=types, keep_default_na=False, na_values={"value": [""]})
-    return scores.assign(lead=scores["lead"].map(_lead))
+    return without_apostrophes(scores).assign(lead=scores["lead"].map(_lead))
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class Results:
                 f"{self.folder} has no forecasts.csv, as no stored result has; `wavecast run` writes one."
             )
         names = dict.fromkeys(["model", "variant"], str)  # so that "NA" or "1" stays a name
-        return join([pd.read_csv(self.folder / "forecasts.csv", converters=names)])
+        table = pd.read_csv(self.folder / "forecasts.csv", converters=names)
+        return join([without_apostrophes(table)])
 
     def finding(self, name: str) -> pd.DataFrame:
         """One of the run's tables of fitted parameters or summary statistics.

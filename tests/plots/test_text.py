@@ -38,6 +38,14 @@ def test_an_exported_table_heads_its_index_columns():
     assert "Name & Lead & nse" in files["text/x-tex"] and r"a\_b & 1 & 0.5" in files["text/x-tex"]
 
 
+def test_an_exported_table_holds_no_formula():
+    rows = pd.MultiIndex.from_tuples([("=x", -1)], names=["+river", "lead"])
+    columns = pd.MultiIndex.from_tuples([("@a", "-b"), ("c", "d")], names=["=kind", None])
+    frame = pd.DataFrame([["=1+1", -0.5]], rows, columns)
+    lines = text._exports(frame, frame.astype(str), "")["text/csv"].splitlines()
+    assert lines == ["'=kind,,'@a,c", ",,'-b,d", "'+river,lead,,", "'=x,-1,'=1+1,-0.5"]
+
+
 def test_a_column_of_counts_has_no_decimals_beside_a_row_of_counts(shown):
     text.table(pd.DataFrame({"months": [42.0, 0.0], "area": [0.77, None]}), "")
     assert "<td>42</td>" in shown[0] and "<td>0.77</td>" in shown[0]

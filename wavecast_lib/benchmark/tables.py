@@ -63,7 +63,7 @@ def read_folder(folder: Path) -> list[Scores]:
             tables = [read_rmse_table(path) for path in sorted(folder.glob("*.csv"))]
             return tables + [read_run(path.parent) for path in sorted(folder.glob("*/run.json"))]
         runs = _read_runs(runs_file) if runs_file else pd.DataFrame(columns=RUN_COLUMNS)
-        table = without_apostrophes(read_score_table(scores_file))
+        table = read_score_table(scores_file)
         if {"site", *COLUMNS} <= set(table):
             return [Scores(table, runs)]
     except WavecastError:

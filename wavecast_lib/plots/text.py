@@ -14,6 +14,7 @@ from wavecast_lib.evaluation import Audit, rmse
 from wavecast_lib.evaluation.backtest import KEY
 from wavecast_lib.evaluation.method import labels
 from wavecast_lib.plots.names import name
+from wavecast_lib.spreadsheets import with_apostrophes
 
 MOST_OPEN = 40  # numbers; a longer table is folded
 LATEX = str.maketrans(
@@ -81,7 +82,7 @@ def _exports(frame: pd.DataFrame, shown: pd.DataFrame, caption: str) -> dict[str
     safe = safe.map(tex).rename(columns=tex)
     places = "l" * len(headings) + "r" * frame.shape[1]
     return {
-        "text/csv": frame.rename_axis(headings).to_csv(lineterminator="\n"),
+        "text/csv": with_apostrophes(frame.rename_axis(headings)).to_csv(lineterminator="\n"),
         "text/x-tex": safe.to_latex(caption=tex(caption), column_format=places, index=False),
     }
 
