@@ -20,7 +20,7 @@ def with_apostrophes(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def as_csv(table: pd.DataFrame, digits: int = 10) -> bytes:
-    """The bytes of a table's file, `with_apostrophes` and without its index."""
+    """A table as a CSV file's bytes, with no index. Text like a formula gets an apostrophe first."""
     table = with_apostrophes(table)
     return table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n").encode()
 

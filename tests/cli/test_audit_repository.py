@@ -41,7 +41,7 @@ def own_python(monkeypatch):
 
 @pytest.fixture
 def audit(command, delaware, tmp_path, monkeypatch):
-    """Audit a few lines of Python in a folder `work` of a home folder. Gives the status and words."""
+    """Audit a few lines of Python in the folder ~/project. Gives the status and words."""
     (folder := tmp_path / "home" / "project").mkdir(parents=True)
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(folder.parent))
